@@ -1,0 +1,76 @@
+"""The whole workflow. Plain `nox` runs everything but the benchmark."""
+
+import platform
+
+import nox
+
+nox.needs_version = ">=2025.10.14"
+nox.options.download_python = "never"
+nox.options.error_on_missing_interpreters = False
+
+PROJECT = nox.project.load_toml("pyproject.toml")
+THIS_PYTHON = ".".join(platform.python_version_tuple()[:2])
+PYTHONS = nox.project.python_versions(PROJECT)
+
+
+def group(*names):
+    return nox.project.dependency_groups(PROJECT, *names)
+
+
+@nox.session
+def lint(session):
+    session.install(*group("lint"))
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", ".")
+
+
+@nox.session
+def types(session):
+    """Strict mypy on the source."""
+    session.install("-e", ".", *group("types"))
+    session.run("mypy")
+
+
+@nox.session
+def tests(session):
+    """The whole suite on this Python, with branch coverage, and the types that users see."""
+    session.install("-e", ".[aiohttp]", *group("tests", "types"))
+    session.run(
+        "pytest", "-q", "-n", "auto", *(session.posargs or ["--cov", "tests", "tests/typing"])
+    )
+
+
+@nox.session(python=[version for version in PYTHONS if version != THIS_PYTHON])
+def pythons(session):
+    """The suite on each other Python that is installed."""
+    session.install("-e", ".", *group("tests"))
+    session.run("pytest", "-q", "-n", "auto", "--ignore=tests/test_endurance.py")
+
+
+@nox.session(python=PYTHONS[0])
+def oldest(session):
+    """The suite with the lowest declared version of each dependency."""
+    pins = [line.replace(">=", "==") for line in PROJECT["project"]["dependencies"]]
+    session.install("-e", ".", *pins, *group("tests"))
+    session.run("pytest", "-q", "-n", "auto")
+
+
+@nox.session
+def vendors(session):
+    """The vendors' signers and SDKs, and moto, as oracles."""
+    session.install("-e", ".", *group("tests", "vendors"))
+    session.run("pytest", "-q", "-W", "ignore", "tests/vendors")
+
+
+@nox.session
+def packaging(session):
+    """Install from a wheel and from git, outside the checkout, and run the demo."""
+    session.install("-e", ".", *group("tests"))
+    session.run("pytest", "-q", "tests/packaging")
+
+
+@nox.session(default=False)
+def benchmark(session):
+    """Measure us beside the peers. Name some groups to run only those."""
+    session.install(".[aiohttp]", *group("benchmark"))
+    session.run("python", "-m", "tests.benchmarks", *session.posargs)
