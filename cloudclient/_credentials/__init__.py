@@ -1,0 +1,1 @@
+"""Credentials: the model, where keys are found, and their renewal."""

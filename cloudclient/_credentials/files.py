@@ -1,0 +1,93 @@
+"""Credential files, read as people save them. No error here quotes a line of a file."""
+
+from __future__ import annotations
+
+import codecs
+import configparser
+import json
+from pathlib import Path
+from typing import Any
+
+from .._errors import ConfigurationError
+
+MAX_BYTES = 1024 * 1024
+_QUOTES = ('""', "''", "\u201c\u201d", "\u2018\u2019")
+
+
+def unquoted(value: str) -> str:
+    """`value` without blanks, or a pair of quotes, around it."""
+    value = value.strip()
+    if len(value) >= 2 and value[0] + value[-1] in _QUOTES:
+        return value[1:-1].strip()
+    return value
+
+
+def read_ini(path: Path) -> dict[str, dict[str, str]]:
+    """The sections of an INI file. Keys are in lower case."""
+    parser = configparser.ConfigParser(
+        interpolation=None,  # A secret may hold %.
+        inline_comment_prefixes=("#", ";"),
+        default_section="\0",  # [DEFAULT] must not lend half a key to other sections.
+    )
+    try:
+        # Stripped, so that an indented key does not continue the value above it.
+        parser.read_file(line.strip() for line in _read_text(path).splitlines())
+    except configparser.MissingSectionHeaderError as error:
+        problem = f"line {error.lineno} comes before any [section]"
+    except (configparser.DuplicateOptionError, configparser.DuplicateSectionError) as error:
+        problem = f"line {error.lineno} repeats an earlier section or key"
+    except configparser.ParsingError as error:
+        problem = f"line {error.errors[0][0]} is not of the form key = value"
+    else:
+        return {
+            " ".join(unquoted(name).split()): {
+                unquoted(key): unquoted(value) for key, value in parser[name].items()
+            }
+            for name in parser.sections()
+        }
+    raise ConfigurationError(f"{path}: {problem}.")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """The object in a JSON file. Keys are in lower case at every depth."""
+    text = _read_text(path)
+    try:
+        document = json.loads(text if text.strip() else "{}", object_pairs_hook=_tidy_object)
+    except json.JSONDecodeError as error:
+        problem = f"not valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
+    except (RecursionError, ValueError):
+        problem = "the JSON is nested too deeply or holds an absurd number"
+    else:
+        if isinstance(document, dict):
+            return document
+        problem = "the JSON is not an object"
+    raise ConfigurationError(f"{path}: {problem}.")
+
+
+def _tidy_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {
+        key.strip().lower(): unquoted(value) if isinstance(value, str) else value
+        for key, value in pairs
+    }
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ConfigurationError(f"{path}: cannot be read ({error.strerror}).") from None
+    if len(data) > MAX_BYTES:
+        raise ConfigurationError(f"{path}: too large to be a credentials file.")
+    # A comment in a legacy code page does no harm. A key that did not decode is refused later.
+    return data.decode(_encoding(data), errors="replace").replace("\ufeff", "")
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in data[:2]:  # UTF-16 with no mark: these files start with an ASCII character.
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return "utf-8"

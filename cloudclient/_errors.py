@@ -1,0 +1,157 @@
+"""Everything that a call raises, but for ValueError and TypeError on a bad argument."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, Literal, cast
+
+Reason = Literal[
+    "altered_request",
+    "bad_token",
+    "clock",
+    "expired_token",
+    "locked_key",
+    "unknown",
+    "unknown_key",
+    "wrong_scope",
+    "wrong_secret",
+]
+
+
+class CloudError(Exception):
+    """The root of cloudclient's errors."""
+
+    may_have_acted: bool = False
+    """Whether the cloud may have carried out the request in spite of this error."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self), self.args, vars(self))
+
+
+class ConfigurationError(CloudError):
+    """A setting or the credentials are missing or unusable."""
+
+
+class NetworkError(CloudError):
+    """No whole reply came back in time."""
+
+
+class ResponseError(CloudError):
+    """A reply came back, but it makes no sense."""
+
+
+class WaitTimeoutError(CloudError):
+    """A resource was still not ready when `wait` ran out of time."""
+
+
+class APIError(CloudError):
+    """The cloud refused the request."""
+
+    def __init__(
+        self, message: str, *, status_code: int, code: str = "", request_id: str | None = None
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.status_code = status_code
+        self.code = code
+        self.request_id = request_id
+
+    def __str__(self) -> str:
+        head = f"HTTP {self.status_code} {self.code}".rstrip()
+        tail = f" (request id {self.request_id})" if self.request_id else ""
+        return f"{head}: {self.message}{tail}"
+
+
+class AuthenticationError(APIError):
+    """The cloud did not accept the key or the signature."""
+
+    reason: Reason = "unknown"
+    """The likely cause, for programs."""
+    hint: str = ""
+    """The likely cause and what to do about it, for people."""
+
+    def __str__(self) -> str:
+        return f"{self.hint}\n{super().__str__()}".lstrip()
+
+
+class PermissionDeniedError(APIError):
+    """The key is good, but may not do this."""
+
+
+class NotFoundError(APIError):
+    """The resource does not exist."""
+
+
+class ConflictError(APIError):
+    """The resource is busy or in use, its name is taken, or a quota is full."""
+
+
+class RateLimitError(APIError):
+    """The cloud is throttling these requests."""
+
+
+class ServerError(APIError):
+    """The cloud failed."""
+
+
+class UploadError(CloudError):
+    """An upload stopped early. Each item is in exactly one of the three lists.
+
+    It is also an instance of the class of the failure that stopped it, such as `RateLimitError`.
+    """
+
+    stored: Sequence[Any] = ()
+    """The items that the cloud confirmed."""
+    in_doubt: Sequence[Any] = ()
+    """The items that the cloud may have stored. Sending them again may duplicate them."""
+    unsent: Sequence[Any] = ()
+    """The items that were never sent, or were refused whole. They are safe to send again."""
+
+    def __str__(self) -> str:
+        return (
+            f"{len(self.stored)} stored, {len(self.in_doubt)} in doubt, "
+            f"{len(self.unsent)} unsent. {super().__str__()}"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if type(self) is UploadError:
+            return super().__reduce__()
+        return _restore_upload, (type(self).__bases__[-1], self.args, vars(self))
+
+
+def upload_error(
+    failure: CloudError, stored: Sequence[Any], in_doubt: Sequence[Any], unsent: Sequence[Any]
+) -> CloudError:
+    """`failure`, as an error that is also an `UploadError`."""
+    outcome = {
+        "stored": stored,
+        "in_doubt": in_doubt,
+        "unsent": unsent,
+        "may_have_acted": bool(stored or in_doubt),
+    }
+    return _restore_upload(type(failure), failure.args, vars(failure) | outcome)
+
+
+def copy_of(error: CloudError) -> CloudError:
+    """For raising one failure in many callers, each with its own traceback."""
+    copy = _restore(type(error), error.args, vars(error))
+    copy.__cause__ = error.__cause__
+    return copy
+
+
+@cache
+def _upload_class(failure: type) -> type[CloudError]:
+    return type(f"Upload{failure.__name__}", (UploadError, failure), {"__module__": __name__})
+
+
+def _restore(cls: type[CloudError], args: tuple[Any, ...], state: dict[str, Any]) -> CloudError:
+    error = cls.__new__(cls, *args)
+    vars(error).update(state)
+    return error
+
+
+def _restore_upload(
+    failure: type[CloudError], args: tuple[Any, ...], state: dict[str, Any]
+) -> CloudError:
+    return _restore(_upload_class(cast(type, failure)), args, state)
