@@ -1,0 +1,1 @@
+"""Signing of httpx requests: credentials, a clock and one scheme."""

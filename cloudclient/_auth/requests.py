@@ -1,0 +1,137 @@
+"""Applies a scheme to an httpx request, so that what is signed is what is sent.
+
+An httpx2 request has the same shape, so nothing here asks for httpx's own classes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import AsyncIterable, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+import httpx
+
+from .._credentials.model import Credentials
+from .._signing.encoding import to_bytes, to_text
+from .._signing.scheme import Message, Scheme, SigningSteps
+
+_EXTENSION = "cloudclient.signature"
+
+
+@dataclass(slots=True, repr=False)
+class Signature:
+    """The record of a signing. Its steps hold the token unmasked."""
+
+    scheme: Scheme
+    credentials: Credentials
+    time: datetime
+    steps: SigningSteps
+
+
+def sign(
+    request: httpx.Request, scheme: Scheme, credentials: Credentials, now: datetime
+) -> Signature:
+    """Sign in place, replacing any earlier signature. The body must have been loaded."""
+    url = request.url
+    path, _, query = url.raw_path.decode().partition("?")
+    headers = _headers_to_sign(request, scheme)
+    message = Message(request.method, path, query, headers, body_of(request) or b"")
+    signed = scheme.sign(message, credentials, now)
+    for name, value in signed.headers.items():
+        request.headers[name] = value
+    if signed.query != query or signed.path != path:  # Parsing a URL costs more than signing it.
+        target = f"{signed.path}?{signed.query}" if signed.query else signed.path
+        request.url = url.copy_with(raw_path=target.encode())
+    signature = request.extensions[_EXTENSION] = Signature(scheme, credentials, now, signed.steps)
+    return signature
+
+
+def signature_of(request: httpx.Request) -> Signature | None:
+    return request.extensions.get(_EXTENSION)
+
+
+def absolute_url(url: str | httpx.URL, name: str) -> httpx.URL:
+    """The URL, if a signed request can go there. Errors do not quote it: it may hold a secret."""
+    try:
+        parsed = httpx.URL(url)
+    except httpx.InvalidURL:
+        raise ValueError(f"{name} has a bad host, port or character.") from None
+    if parsed.scheme not in ("http", "https") or not parsed.host:
+        raise ValueError(f"{name} must start with https:// or http:// and a host.")
+    if parsed.userinfo:
+        raise ValueError(f"{name} must not hold a user name or a password.")
+    return parsed
+
+
+def body_of(request: httpx.Request) -> bytes | None:
+    """The body, or None if it is a stream that has not been read."""
+    try:
+        return request.content
+    except RuntimeError:  # RequestNotRead, of httpx or of httpx2.
+        return None
+
+
+def load_body(request: httpx.Request, scheme: Scheme) -> None:
+    """Read a stream into memory if the signature covers it."""
+    if _needs_reading(request, scheme):
+        if not isinstance(request.stream, Iterable):
+            header = scheme.payload_header
+            other_way = f", or set the header {header}: UNSIGNED-PAYLOAD" if header else ""
+            raise TypeError(
+                "An async stream can be signed only on an httpx.AsyncClient. "
+                f"Pass the body as bytes{other_way}."
+            )
+        _set_length(request, request.read())
+
+
+async def aload_body(request: httpx.Request, scheme: Scheme) -> None:
+    if _needs_reading(request, scheme):
+        is_async = isinstance(request.stream, AsyncIterable)
+        _set_length(request, await request.aread() if is_async else request.read())
+
+
+def _needs_reading(request: httpx.Request, scheme: Scheme) -> bool:
+    return body_of(request) is None and not request.headers.get(scheme.payload_header or "")
+
+
+def _set_length(request: httpx.Request, body: bytes) -> None:
+    request.headers.pop("transfer-encoding", None)
+    request.headers["content-length"] = str(len(body))
+
+
+def _headers_to_sign(request: httpx.Request, scheme: Scheme) -> dict[str, str]:
+    """One pass serves the usual request. Any other is first put into the usual form."""
+    headers: dict[str, str] = {}
+    usual = _EXTENSION not in request.extensions
+    for raw_name, raw_value in request.headers.raw:
+        name = raw_name.decode("latin-1").lower()
+        if scheme.covers(name):
+            usual = usual and name not in headers and raw_value.strip() == raw_value
+            headers[name] = to_text(raw_value)
+        elif name == "authorization":
+            usual = False
+    if usual and ("host" in headers or not scheme.covers("host")):
+        return headers
+    return _rewrite_headers(request, scheme)
+
+
+def _rewrite_headers(request: httpx.Request, scheme: Scheme) -> dict[str, str]:
+    """Drop an earlier signing's headers, and send each signed one once, trimmed."""
+    signed_before = _EXTENSION in request.extensions or "authorization" in request.headers
+    stale = scheme.own_headers | {"authorization"} if signed_before else frozenset()
+    values: dict[str, list[str]] = {}
+    unsigned = []
+    for raw_name, raw_value in request.headers.raw:
+        name = raw_name.decode("latin-1").lower()
+        if name in stale:
+            continue
+        if scheme.covers(name):
+            values.setdefault(name, []).append(to_text(raw_value.strip()))
+        else:
+            unsigned.append((raw_name, raw_value))
+    if scheme.covers("host"):
+        values.setdefault("host", [request.url.netloc.decode()])
+    headers = {name: scheme.merge(repeats) for name, repeats in values.items()}
+    signed = [(name.encode("latin-1"), to_bytes(value)) for name, value in headers.items()]
+    request.headers = type(request.headers)(signed + unsigned)
+    return headers

@@ -1,0 +1,1 @@
+"""The signing schemes. Nothing here does I/O or reads a clock."""

@@ -1,0 +1,53 @@
+"""Alibaba Cloud's ACS3-HMAC-SHA256."""
+
+import hmac
+import os
+from datetime import datetime
+
+from .._credentials.model import Credentials, token_of
+from .encoding import reencode_segments, sha256_hex, to_bytes
+from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, signed_names
+
+ALGORITHM = "ACS3-HMAC-SHA256"
+
+
+class Acs3Scheme(Scheme):
+    signed_prefixes = ("x-acs-",)
+    own_headers = frozenset(
+        {"x-acs-date", "x-acs-signature-nonce", "x-acs-content-sha256", "x-acs-security-token"}
+    )
+    expired_token = r"InvalidSecurityToken\.Expired"
+
+    def merge(self, values: list[str]) -> str:
+        return ",".join(sorted(values))
+
+    def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
+        added = {
+            "x-acs-date": now.strftime("%Y-%m-%dT%H:%M:%SZ"),
+            "x-acs-content-sha256": sha256_hex(message.body),
+        }
+        if "x-acs-signature-nonce" not in message.headers:
+            added["x-acs-signature-nonce"] = os.urandom(16).hex()
+        if token := token_of(credentials):
+            added["x-acs-security-token"] = token
+        headers = message.headers | added
+        path, query = reencode_segments(message.path), self.canonical_query(message.query)
+        steps = self._steps(
+            canonical_request(message.method, path, query, headers, added["x-acs-content-sha256"]),
+            credentials.secret_key.get_secret_value(),
+        )
+        added["authorization"] = (
+            f"{ALGORITHM} Credential={credentials.access_key},"
+            f"SignedHeaders={signed_names(headers)},Signature={steps.signature}"
+        )
+        return Signed(steps, added, path, query)
+
+    def steps(self, message: Message, secret: str) -> SigningSteps:
+        path, payload = reencode_segments(message.path), sha256_hex(message.body)
+        canonical = canonical_request(message.method, path, message.query, message.headers, payload)
+        return self._steps(canonical, secret)
+
+    def _steps(self, canonical: str, secret: str) -> SigningSteps:
+        to_sign = f"{ALGORITHM}\n{sha256_hex(to_bytes(canonical))}"
+        signature = hmac.digest(secret.encode(), to_sign.encode(), "sha256").hex()
+        return SigningSteps(canonical, to_sign, signature)

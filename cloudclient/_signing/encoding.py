@@ -1,0 +1,67 @@
+"""The encodings that the schemes share.
+
+Bytes that are not UTF-8 travel as lone surrogates, so that they are sent as they came.
+"""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from datetime import datetime
+from urllib.parse import quote, unquote
+
+Pairs = list[tuple[str, str]]
+
+EMPTY_SHA256 = hashlib.sha256().hexdigest()
+
+_is_plain = re.compile(r"[\w.~-]*", re.ASCII).fullmatch
+_is_plain_path = re.compile(r"[\w.~/-]*", re.ASCII).fullmatch
+
+
+def to_bytes(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
+
+
+def to_text(data: bytes) -> str:
+    return data.decode("utf-8", "surrogateescape")
+
+
+def sha256_hex(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest() if data else EMPTY_SHA256
+
+
+def encode(text: str) -> str:
+    """Percent-encode all but RFC 3986's unreserved characters."""
+    return text if _is_plain(text) else quote(text, safe="", errors="surrogateescape")
+
+
+def encode_path(path: str) -> str:
+    """As `encode`, but keeping slashes."""
+    return path if _is_plain_path(path) else quote(path, safe="/", errors="surrogateescape")
+
+
+def decode(text: str) -> str:
+    return unquote(text, errors="surrogateescape") if "%" in text else text
+
+
+def reencode_segments(path: str) -> str:
+    """The same segments, each encoded exactly once."""
+    if _is_plain_path(path):
+        return path
+    segments = (encode(decode(segment)) for segment in path.split("/"))
+    # Escaped dots stay escaped: as plain dots they would lead to another path.
+    return "/".join(s.replace(".", "%2E") if s in (".", "..") else s for s in segments)
+
+
+def parse_query(query: str) -> Pairs:
+    """The decoded pairs. A plus is a space, since that is how httpx writes one."""
+    pieces = (piece.partition("=") for piece in query.replace("+", " ").split("&") if piece)
+    return [(decode(name), decode(value)) for name, _, value in pieces]
+
+
+def write_query(pairs: Iterable[tuple[str, str]]) -> str:
+    """The pairs, sorted and then encoded."""
+    return "&".join([f"{encode(name)}={encode(value)}" for name, value in sorted(pairs)])
+
+
+def compact_time(now: datetime) -> str:
+    return now.strftime("%Y%m%dT%H%M%SZ")

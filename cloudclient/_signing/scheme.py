@@ -1,0 +1,102 @@
+"""What a signing scheme takes and gives."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from .._credentials.model import Credentials
+from .encoding import parse_query, write_query
+
+
+@dataclass(slots=True, repr=False)
+class Message:
+    """The parts of a request that a signature covers, as they go on the wire."""
+
+    method: str
+    path: str
+    query: str
+    headers: dict[str, str]
+    """The headers to sign: names in lower case, each with one trimmed value."""
+    body: bytes
+    """Empty for a stream that the scheme does not need to read."""
+
+
+@dataclass(frozen=True)
+class SigningSteps:
+    """How a signature was reached."""
+
+    canonical_request: str
+    string_to_sign: str
+    signature: str
+
+    def __str__(self) -> str:
+        return (
+            f"Canonical request:\n{self.canonical_request}\n\n"
+            f"String to sign:\n{self.string_to_sign}\n\n"
+            f"Signature:\n{self.signature}"
+        )
+
+
+@dataclass(slots=True, repr=False)
+class Signed:
+    """A signature, and what to change in the request to carry it."""
+
+    steps: SigningSteps
+    headers: dict[str, str]
+    path: str
+    query: str
+
+
+class Scheme(ABC):
+    """One way to sign. Header names here are in lower case."""
+
+    signed_names: frozenset[str] = frozenset({"host", "content-type"})
+    signed_prefixes: tuple[str, ...]
+    own_headers: frozenset[str]
+    """What `sign` may add, and so what to remove before signing a request again."""
+    payload_header: str | None = None
+    """The header by which a caller may declare the body's hash, or that it is unsigned."""
+    expired_token: str
+    """A pattern found in this scheme's refusals of an expired token, in any letter case."""
+    refusal_statuses: tuple[int, ...] = (400, 401, 403)
+
+    def __init__(self, sign_headers: Iterable[str] = ()) -> None:
+        if isinstance(sign_headers, str | bytes):
+            raise TypeError("sign_headers takes a list of header names, not one string")
+        self.requested_names = {name.lower() for name in sign_headers} - {"authorization"}
+        self.signed_names |= self.requested_names
+
+    def covers(self, name: str) -> bool:
+        """Whether a header of this name is signed."""
+        return name in self.signed_names or name.startswith(self.signed_prefixes)
+
+    def merge(self, values: list[str]) -> str:
+        """One value for a repeated header."""
+        return ",".join(values)
+
+    def canonical_query(self, query: str) -> str:
+        return write_query(parse_query(query))
+
+    @abstractmethod
+    def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
+        """Date and sign a message. `now` is in UTC."""
+
+    @abstractmethod
+    def steps(self, message: Message, secret: str) -> SigningSteps:
+        """The signature of a message that has its date, and its query in canonical form."""
+
+
+def signed_names(headers: Iterable[str]) -> str:
+    return ";".join(sorted(headers))
+
+
+def canonical_request(
+    method: str, path: str, query: str, headers: dict[str, str], payload: str
+) -> str:
+    """The six-part form of Huawei, SigV4 and ACS3."""
+    names = sorted(headers)
+    block = "".join([f"{name}:{headers[name]}\n" for name in names])
+    return f"{method}\n{path}\n{query}\n{block}\n{';'.join(names)}\n{payload}"
