@@ -1,0 +1,1 @@
+"""What every client does, whatever its cloud: retries, paging, connections and errors."""

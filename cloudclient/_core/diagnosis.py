@@ -1,0 +1,115 @@
+"""Why a signature was refused, and what to do about it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta, timezone
+from email.utils import parsedate_to_datetime
+
+from .._auth.requests import Signature
+from .._errors import Reason
+from .reply import Reply
+
+# A smaller gap explains nothing: the clouds allow 15 minutes, and replies take time to arrive.
+NOTICEABLE_GAP = timedelta(minutes=1)
+
+_CHECK_SECRET = "Check that the secret belongs to this access key and was copied whole."
+_HINTS: dict[Reason, str] = {
+    "altered_request": "The gateway saw another body: a proxy may be rewriting it.",
+    "bad_token": "The security token was not accepted. It must be the one issued with this key.",
+    "expired_token": (
+        "The security token has expired. Get new temporary credentials, "
+        "or pass a provider so that they are renewed."
+    ),
+    "locked_key": (
+        "The access key is locked or disabled. Huawei locks a key for five minutes after repeated "
+        "wrong signatures: correct the secret and wait. A disabled key is enabled in the console."
+    ),
+    "unknown": (
+        "The cloud refused these credentials. "
+        "Check the access key, the secret and any security token."
+    ),
+    "unknown_key": (
+        "The access key is unknown to this cloud. Check that it is this cloud's, "
+        "has not been deleted, and is not swapped with the secret."
+    ),
+    "wrong_scope": (
+        "The request was signed for the wrong region or service. "
+        "Check the region, the endpoint, the service and, on Huawei, the project id."
+    ),
+    "wrong_secret": f"The signature did not match: probably a wrong secret. {_CHECK_SECRET}",
+}
+
+
+def diagnose(
+    reason: Reason, message: str, reply: Reply, signature: Signature
+) -> tuple[Reason, str]:
+    """The reason, sharpened by what the reply gives away, and a hint."""
+    if reason == "clock":
+        return reason, _clock_hint(server_time(reply, message), signature.time)
+    echo = re.search(r"(?i)canonical_? ?request(?: is)?\s*[:=]?\s*\[?(?=\w+([|\n]))", message)
+    if reason == "wrong_secret" and echo:
+        return _compare(signature.steps.canonical_request, message[echo.end() :], echo[1])
+    return reason, _HINTS[reason]
+
+
+def server_time(reply: Reply, message: str) -> datetime | None:
+    with suppress(ValueError):
+        if stated := re.search(r"server time:\s*(\d{8}T\d{6}Z)", message):
+            return datetime.strptime(stated[1], "%Y%m%dT%H%M%S%z")
+    return http_date(reply.headers.get("date", ""))
+
+
+def http_date(text: str) -> datetime | None:
+    try:
+        date = parsedate_to_datetime(text)
+        date = date.astimezone(timezone.utc) if date.tzinfo else date.replace(tzinfo=timezone.utc)
+    except (ValueError, OverflowError):
+        return None
+    return date if date.year < 9000 else None  # Leaves room for arithmetic.
+
+
+def _clock_hint(theirs: datetime | None, ours: datetime) -> str:
+    refused = f"The cloud refused the request's date, {ours:%Y-%m-%d %H:%M:%S} UTC"
+    if theirs is None:
+        return f"{refused}. Check this machine's clock."
+    gap = abs(theirs - ours)
+    seconds = round(gap.total_seconds())
+    if gap < NOTICEABLE_GAP:
+        return f"{refused}, yet its clock is within {seconds} seconds. The key may have expired."
+    return (
+        f"{refused}, which is {seconds} seconds ({timedelta(seconds=seconds)}) "
+        f"{'behind' if ours < theirs else 'ahead of'} its clock. Set this machine's clock."
+    )
+
+
+def _compare(ours: str, echo: str, separator: str) -> tuple[Reason, str]:
+    """Walk along the echo. Splitting it would not do: a header may hold the separator."""
+    for part, text in _parts(ours, separator):
+        if not echo.startswith(text):
+            if text.startswith(echo.removesuffix("]").removesuffix("...")):  # It was cut short.
+                return "wrong_secret", _HINTS["wrong_secret"]
+            return (
+                "altered_request",
+                f"The gateway saw another {part}: a proxy may be rewriting it.",
+            )
+        echo = echo[len(text) :]
+    return "wrong_secret", (
+        f"The gateway's canonical request matches ours, so the secret is wrong. {_CHECK_SECRET}"
+    )
+
+
+def _parts(canonical_request: str, separator: str) -> Iterator[tuple[str, str]]:
+    method, path, query, *headers, _, names, payload = canonical_request.split("\n")
+    yield "method", method + separator
+    yield "path", path + separator
+    yield "query", query + separator
+    for line in headers:
+        name = line.partition(":")[0]
+        # A gateway may echo the hash that it computed in place of the one that we declared.
+        part = "body" if name.endswith("-content-sha256") else f"{name.title()} header"
+        yield part, line + separator
+    yield "set of signed headers", separator + names + separator
+    yield "body", payload

@@ -1,0 +1,164 @@
+"""One request and its whole reply through an httpx client, within one deadline.
+
+httpx's timeouts start again with every byte, so on their own they never end a dripping reply.
+"""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
+
+import anyio
+import httpx
+
+from .._errors import NetworkError, ResponseError
+from .reply import Reply, ReplyReader
+
+_deadline: ContextVar[float | None] = ContextVar("cloudclient.deadline", default=None)
+
+
+def exchange(client: httpx.Client, request: httpx.Request, timeout: float | None) -> Reply:
+    token = _deadline.set(None if timeout is None else time.monotonic() + timeout)
+    request.extensions["trace"] = _enforce_deadline
+    try:
+        response = client.send(request, stream=True, auth=None, follow_redirects=False)
+        try:
+            reader = ReplyReader(response)
+            if not response.is_stream_consumed:
+                for chunk in response.iter_raw():
+                    _time_left()
+                    reader.feed(chunk)
+            return reader.finish()
+        finally:
+            response.close()
+    except (httpx.HTTPError, OSError) as error:
+        raise _failure(error, request, timeout, sent=not _never_connected(error)) from error
+    finally:
+        _deadline.reset(token)
+
+
+async def aexchange(
+    client: httpx.AsyncClient, request: httpx.Request, timeout: float | None
+) -> Reply:
+    if sys.version_info >= (3, 11):
+        return await _aexchange(client, request, timeout)
+
+    # On 3.10, anyio swallows a Task.cancel() that comes just as a connection opens. In a task
+    # of its own the exchange meets only anyio's kind of cancellation, which cannot be lost.
+    outcome: Reply | Exception
+
+    async def run() -> None:
+        nonlocal outcome
+        try:
+            outcome = await _aexchange(client, request, timeout)
+        except Exception as error:
+            outcome = error
+
+    async with anyio.create_task_group() as group:
+        group.start_soon(run)
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+async def _aexchange(
+    client: httpx.AsyncClient, request: httpx.Request, timeout: float | None
+) -> Reply:
+    connecting = request.extensions["trace"] = _Connecting()
+    try:
+        with anyio.fail_after(timeout):
+            response = await client.send(request, stream=True, auth=None, follow_redirects=False)
+            try:
+                reader = ReplyReader(response)
+                if not response.is_stream_consumed:
+                    async for chunk in response.aiter_raw():
+                        reader.feed(chunk)
+                return reader.finish()
+            finally:
+                if not response.is_closed:
+                    with anyio.CancelScope(shield=True):
+                        await response.aclose()
+    except (httpx.HTTPError, OSError) as error:  # The deadline's TimeoutError is an OSError.
+        sent = not (connecting.under_way or _never_connected(error))
+        raise _failure(error, request, timeout, sent=sent) from error
+    finally:
+        if connecting.stream is not None:
+            with anyio.CancelScope(shield=True):
+                await connecting.stream.aclose()
+
+
+class _Connecting:
+    """A trace hook that follows a new connection until it carries our request.
+
+    httpcore forgets a socket, still open, whose TLS handshake is cancelled.
+    """
+
+    under_way = False
+    stream: Any = None
+
+    async def __call__(self, event: str, info: dict[str, Any]) -> None:
+        if not self.under_way:
+            self.under_way = event == "connection.connect_tcp.started"
+        elif event == "connection.connect_tcp.complete":
+            self.stream = info["return_value"]
+        elif event.endswith("request_headers.started") and info["request"].method != b"CONNECT":
+            self.under_way, self.stream = False, None
+
+
+def _enforce_deadline(event: str, info: dict[str, Any]) -> None:
+    """A trace hook that makes a new blocking connection obey the deadline of whoever uses it."""
+    if event.endswith(("connect_tcp.complete", "start_tls.complete")):
+        stream = info["return_value"]
+        for name in ("read", "write", "start_tls"):
+            setattr(stream, name, _within_deadline(getattr(stream, name), stream.close))
+
+
+def _within_deadline(method: Callable[..., Any], close: Callable[[], None]) -> Callable[..., Any]:
+    def bounded(*args: Any, **kwargs: Any) -> Any:
+        try:
+            if "timeout" in kwargs:
+                kwargs["timeout"] = _time_left() or kwargs["timeout"]
+        except TimeoutError:
+            close()
+            raise
+        return method(*args, **kwargs)
+
+    return bounded
+
+
+def _time_left() -> float | None:
+    deadline = _deadline.get()
+    if deadline is None:
+        return None
+    left = deadline - time.monotonic()
+    if left <= 0:
+        raise TimeoutError
+    return left
+
+
+def _never_connected(error: Exception) -> bool:
+    # httpx-aiohttp reports a connection lost after the write as a ConnectError too.
+    kinds = {kind.__name__ for kind in type(error.__cause__).__mro__}
+    if "ClientConnectionError" in kinds:
+        return not kinds.isdisjoint({"ClientConnectorError", "ConnectionTimeoutError"})
+    return isinstance(
+        error, httpx.ConnectError | httpx.ConnectTimeout | httpx.PoolTimeout | httpx.ProxyError
+    )
+
+
+def _failure(
+    error: Exception, request: httpx.Request, timeout: float | None, *, sent: bool
+) -> NetworkError | ResponseError:
+    if isinstance(error, httpx.DecodingError):
+        return ResponseError(f"The compressed reply is damaged ({error}).")
+    if isinstance(error, httpx.TimeoutException | TimeoutError):
+        problem = f"timed out (timeout={timeout})"
+    else:
+        problem = f"{type(error).__name__}: {error}".removesuffix(": ")
+    what = "No whole reply from" if sent else "Could not connect to"
+    failure = NetworkError(f"{what} {request.url.netloc.decode()}: {problem}")
+    failure.may_have_acted = sent
+    return failure

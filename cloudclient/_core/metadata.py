@@ -1,0 +1,61 @@
+"""Requests to an instance's metadata service, for the providers of instance roles."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import httpx
+
+from .._auth.requests import absolute_url
+from .._credentials.model import Credentials
+from .._credentials.search import KeyNames, keys_in
+from .._errors import CloudError, ConfigurationError
+from . import arguments
+from .exchange import exchange
+from .reply import Reply
+
+
+class MetadataService:
+    def __init__(self, endpoint: str, timeout: float) -> None:
+        self._url = str(absolute_url(endpoint, "endpoint")).rstrip("/")
+        self._timeout = arguments.seconds("timeout", timeout)
+        self._name = f"The metadata service at {self._url}"
+
+    def ask(self, method: str, path: str, headers: Mapping[str, str]) -> Reply:
+        # Never through a proxy, which would answer with another machine's role.
+        with httpx.Client(trust_env=False, timeout=self._timeout) as client:
+            request = httpx.Request(method, self._url + path, headers=headers)
+            try:
+                return exchange(client, request, self._timeout)
+            except CloudError as error:
+                problem = type(error.__cause__ or error).__name__
+        raise ConfigurationError(f"{self._name} gave no usable reply ({problem}).")
+
+    def session_header(self, path: str, ttl_header: str, token_header: str) -> dict[str, str]:
+        """The header that carries a session token, or nothing if the service issues none."""
+        reply = self.ask("PUT", path, {ttl_header: "21600"})
+        token = reply.body.decode("ascii", errors="ignore").strip()
+        return {token_header: token} if reply.status_code == 200 and token else {}
+
+    def get(self, path: str, headers: Mapping[str, str]) -> Reply:
+        reply = self.ask("GET", path, headers)
+        if reply.status_code != 200:
+            raise ConfigurationError(
+                f"{self._name} answered HTTP {reply.status_code}. "
+                "Check that this instance has a role (on Huawei, an IAM agency)."
+            )
+        return reply
+
+    def credentials(
+        self, reply: Reply, names: KeyNames, expiry: str, inside: str | None = None
+    ) -> Credentials:
+        fields: dict[str, Any] = {}
+        with suppress(ValueError, LookupError, TypeError, AttributeError):
+            document = reply.json()[inside] if inside else reply.json()
+            fields = {name.lower(): value for name, value in document.items()}
+        found = keys_in(fields, names, f"{self._name} sent a reply that", fields.get(expiry))
+        if found is None:
+            raise ConfigurationError(f"{self._name} sent a reply without credentials.")
+        return found

@@ -1,0 +1,83 @@
+"""The base of reply models, and field types that bear with what the clouds really send."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime, timezone, tzinfo
+from typing import Annotated, Any
+
+from pydantic import AliasGenerator, BaseModel, ConfigDict, GetCoreSchemaHandler
+from pydantic.alias_generators import to_pascal
+from pydantic_core import core_schema
+
+
+class Model(BaseModel):
+    """Read-only. Unknown fields are kept, as attributes and in `model_extra`."""
+
+    model_config = ConfigDict(
+        extra="allow",
+        frozen=True,
+        coerce_numbers_to_str=True,
+        populate_by_name=True,
+        defer_build=True,
+    )
+
+
+PASCAL_CASE = ConfigDict(alias_generator=AliasGenerator(validation_alias=to_pascal))
+
+
+class NullAs:
+    """Reads null as `empty()`. Other values never leave pydantic's compiled validators."""
+
+    def __init__(self, empty: Callable[[], Any]) -> None:
+        self._empty = empty
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> core_schema.CoreSchema:
+        null = core_schema.no_info_after_validator_function(
+            lambda _: self._empty(), core_schema.none_schema()
+        )
+        return _first_of(handler(source), null, f"a valid {source.__name__} or null")
+
+
+class AssumeZone:
+    """Reads a time without a zone as one in `zone`, and null or "" as None."""
+
+    def __init__(self, zone: tzinfo) -> None:
+        self._zone = zone
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> core_schema.CoreSchema:
+        zone, combine = self._zone, datetime.combine
+
+        def aware(value: datetime) -> datetime:
+            # Several times faster than replace(tzinfo=), which counts on a page of 2,000.
+            return value if value.tzinfo else combine(value, value.time(), zone)
+
+        after = core_schema.no_info_after_validator_function
+        return core_schema.nullable_schema(
+            _first_of(
+                after(aware, core_schema.datetime_schema()),
+                after(lambda _: None, core_schema.literal_schema([""])),
+                "a timestamp",
+            )
+        )
+
+
+def _first_of(
+    usual: core_schema.CoreSchema, rare: core_schema.CoreSchema, expected: str
+) -> core_schema.CoreSchema:
+    return core_schema.union_schema(
+        [usual, rare],
+        mode="left_to_right",
+        custom_error_type="unexpected_value",
+        custom_error_message=f"Input should be {expected}",
+    )
+
+
+Text = Annotated[str, NullAs(str)]
+Flag = Annotated[bool, NullAs(bool)]
+Texts = Annotated[list[str], NullAs(list)]
+UtcTime = Annotated[datetime | None, AssumeZone(timezone.utc)]

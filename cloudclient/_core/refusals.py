@@ -1,0 +1,109 @@
+"""From an error reply, in any of the clouds' shapes, to one of our error classes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import (
+    APIError,
+    AuthenticationError,
+    ConflictError,
+    NotFoundError,
+    PermissionDeniedError,
+    RateLimitError,
+    Reason,
+    ServerError,
+)
+from .reply import Reply
+
+MAX_ERROR_BYTES = 256 * 1024
+
+_CODE_KEYS = ("error_code", "errorcode", "code", "type")
+_MESSAGE_KEYS = ("error_msg", "errormsg", "message", "msg")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Patterns for a vendor's whole code and for part of its message, in any letter case."""
+
+    code: str
+    error: type[APIError]
+    message: str = ""
+    reason: Reason = "unknown"
+    transient: bool = False
+    """Whether to try again, if the operation is idempotent. Throttling always is."""
+    may_have_acted: bool = False
+
+
+def refused(code: str, reason: Reason, message: str = "") -> Rule:
+    return Rule(code, AuthenticationError, message, reason)
+
+
+def server_fault(code: str) -> Rule:
+    return Rule(code, ServerError, transient=True, may_have_acted=True)
+
+
+_BY_STATUS = {
+    401: AuthenticationError,
+    403: PermissionDeniedError,
+    404: NotFoundError,
+    409: ConflictError,
+    429: RateLimitError,
+}
+
+
+def find_rule(rules: Sequence[Rule], status_code: int, code: str, message: str) -> Rule:
+    """The first rule that matches, or else what the HTTP status implies."""
+    # An echo of the request holds the user's text, which must not sway the choice.
+    own_words = re.split(r"(?i)canonical_? ?request|string ?to ?sign", message, maxsplit=1)[0]
+    for rule in rules:
+        if re.fullmatch(rule.code, code, re.I) and re.search(rule.message, own_words, re.I):
+            return rule
+    if status_code >= 500:
+        return Rule(code, ServerError, transient=status_code != 501, may_have_acted=True)
+    return Rule(code, _BY_STATUS.get(status_code, APIError))
+
+
+def code_and_message(reply: Reply) -> tuple[str, str]:
+    """What the body says. If it is in no known shape, there is no code and it is the message."""
+    text = reply.body[:MAX_ERROR_BYTES].decode(errors="replace").strip()
+    fallback = None
+    for fields in _objects(reply, text):
+        code, message = _first(fields, _CODE_KEYS), _first(fields, _MESSAGE_KEYS)
+        if code:
+            return code, message
+        fallback = fallback or message
+    return "", fallback or text
+
+
+def _objects(reply: Reply, text: str) -> Iterator[dict[str, Any]]:
+    """The body's top object and those just inside it, with keys in lower case."""
+    if text.startswith("<"):
+        yield _xml_fields(text)
+    elif len(reply.body) <= MAX_ERROR_BYTES:
+        with suppress(ValueError):
+            if isinstance(top := reply.json(), dict):
+                for candidate in (top, *top.values()):
+                    if isinstance(candidate, dict):
+                        yield {key.lower(): value for key, value in candidate.items()}
+
+
+def _xml_fields(text: str) -> dict[str, Any]:
+    from xml.etree import ElementTree  # Rarely needed, and slow to import.
+
+    if "<!doctype" not in text.lower():  # It could declare entities that expand without end.
+        with suppress(ElementTree.ParseError):
+            elements = ElementTree.fromstring(text).iter()
+            fields = {e.tag.rpartition("}")[2].lower(): (e.text or "").strip() for e in elements}
+            if "html" not in fields:
+                return fields
+    return {}
+
+
+def _first(fields: dict[str, Any], keys: Sequence[str]) -> str:
+    values = (fields.get(key) for key in keys)
+    return next((str(value) for value in values if value and isinstance(value, str | int)), "")

@@ -1,0 +1,102 @@
+"""A reply, read within bounds and parsed."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import re
+import zlib
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, TypeVar
+
+import httpx
+from pydantic import BaseModel
+from pydantic_core import from_json
+
+from .._errors import ResponseError
+
+M = TypeVar("M", bound=BaseModel)
+
+MAX_REPLY_BYTES = 64 * 1024 * 1024
+
+
+@dataclass(slots=True, repr=False)
+class Reply:
+    """Its parsers raise ValueError, which the session turns into a ResponseError."""
+
+    status_code: int
+    headers: httpx.Headers
+    body: bytes
+
+    def json(self) -> Any:
+        return from_json(self.body)  # Stops at 200 levels of nesting.
+
+    def exact_json(self) -> Any:
+        """With fractions as Decimal. pydantic's own parser takes them through a float."""
+        self.json()  # For its limit on nesting.
+        try:
+            return json.loads(self.body, parse_float=Decimal)
+        except ArithmeticError:
+            raise ValueError("a number is out of range") from None
+
+    def model(self, model: type[M]) -> M:
+        return model.model_validate_json(self.body)
+
+    def exact_model(self, model: type[M]) -> M:
+        return model.model_validate(self.exact_json())
+
+    def request_id(self) -> str | None:
+        """From a header, such as X-Request-Id, or else from the body, JSON or XML."""
+        for name, value in self.headers.raw:
+            if value and name.lower().endswith((b"-request-id", b"-iam-trace-id")):
+                return value.decode("latin-1")
+        found = re.search(rb'(?i)["<]request_?id(?:"\s*:\s*"|>)([\w.:-]+)', self.body)
+        return found[1].decode() if found else None
+
+
+class ReplyReader:
+    """Collects a body up to the cap.
+
+    It unpacks the body itself, as httpx would inflate a whole chunk before we could count it.
+    """
+
+    def __init__(self, response: httpx.Response) -> None:
+        self._response = response
+        self._parts: list[bytes] = []
+        self._size = 0
+        self._inflater = None
+        if response.is_stream_consumed:  # By a mock transport, or by the user's event hook.
+            self.feed(response.content)
+            return
+        for name, value in response.headers.raw:
+            name, value = name.lower(), value.lower()
+            if name == b"content-length" and response.request.method != "HEAD":
+                _check_size(int(value) if value.isdigit() else 0)
+            elif name == b"content-encoding" and value not in (b"", b"identity"):
+                if self._inflater or value not in (b"gzip", b"deflate"):
+                    raise ResponseError("The reply has a Content-Encoding that was not asked for.")
+                self._inflater = zlib.decompressobj(zlib.MAX_WBITS | 32)
+
+    def feed(self, chunk: bytes) -> None:
+        if self._inflater:
+            try:
+                chunk = self._inflater.decompress(chunk, MAX_REPLY_BYTES - self._size + 1)
+            except zlib.error as error:
+                raise ResponseError(f"The compressed reply is damaged ({error}).") from None
+            if self._inflater.unused_data:
+                raise ResponseError("The compressed reply has data after its end.")
+        self._size += len(chunk)
+        _check_size(self._size)
+        self._parts.append(chunk)
+
+    def finish(self) -> Reply:
+        if self._inflater and self._parts and not self._inflater.eof:
+            raise ResponseError("The compressed reply is cut short.")
+        body = b"".join(self._parts).removeprefix(codecs.BOM_UTF8)
+        return Reply(self._response.status_code, self._response.headers, body)
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_REPLY_BYTES:
+        raise ResponseError(f"The reply is larger than {MAX_REPLY_BYTES >> 20} MiB.")

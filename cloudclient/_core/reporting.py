@@ -1,0 +1,97 @@
+"""The errors and log records of an attempt, with every secret taken out."""
+
+from __future__ import annotations
+
+import logging
+import time
+
+from pydantic import ValidationError
+
+from .._auth.requests import Signature
+from .._credentials.model import Credentials
+from .._credentials.redaction import redact
+from .._errors import APIError, AuthenticationError, CloudError, ResponseError
+from .diagnosis import diagnose
+from .refusals import Rule
+from .reply import Reply
+
+MAX_MESSAGE = 2000
+
+_log = logging.getLogger("cloudclient")
+
+
+def api_error(rule: Rule, code: str, message: str, reply: Reply, signature: Signature) -> APIError:
+    error = rule.error(
+        _excerpt(message, signature.credentials, MAX_MESSAGE) or "(no message)",
+        status_code=reply.status_code,
+        code=_excerpt(code, signature.credentials, 200),
+        request_id=_request_id(reply, signature.credentials),
+    )
+    error.may_have_acted = rule.may_have_acted
+    if isinstance(error, AuthenticationError):
+        error.reason, error.hint = diagnose(rule.reason, message, reply, signature)
+    return error
+
+
+def senseless(name: str, problem: str, reply: Reply, credentials: Credentials) -> ResponseError:
+    request_id = _request_id(reply, credentials)
+    start = _excerpt(reply.body[:8192].decode(errors="replace"), credentials, 200)
+    return ResponseError(
+        f"The reply to {name} makes no sense: {_excerpt(problem, credentials, 500)} "
+        f"(HTTP {reply.status_code}{f', request id {request_id}' if request_id else ''}). "
+        + (f"It starts: {start!r}" if start else "It is empty.")
+    )
+
+
+def describe(error: ValueError) -> str:
+    """The first thing wrong, without the input that pydantic would quote."""
+    if not isinstance(error, ValidationError):
+        return str(error)
+    first = error.errors(include_url=False, include_context=False, include_input=False)[0]
+    return f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ")
+
+
+def scrubbed(error: CloudError, credentials: Credentials) -> CloudError:
+    """A transport's error, whose causes may quote bytes of the request or of an echo."""
+    error.args = (redact(error.args[0], credentials),)
+    cause = error.__cause__
+    while cause is not None:
+        if redact(text := f"{cause} {cause!r}", credentials) != text:
+            error.__cause__ = error.__context__ = None
+            break
+        cause = cause.__cause__ or cause.__context__
+    return error
+
+
+def log_attempt(
+    name: str, attempt: int, started: float, outcome: Reply | CloudError, credentials: Credentials
+) -> None:
+    if not _log.isEnabledFor(logging.INFO):
+        return
+    seconds = time.perf_counter() - started
+    reply = outcome if isinstance(outcome, Reply) else None
+    request_id = _request_id(reply, credentials) if reply else None
+    _log.info(
+        "%s: %s in %.0f ms (attempt %d, request id %s)",
+        name,
+        reply.status_code if reply else type(outcome).__name__,
+        seconds * 1000,
+        attempt,
+        request_id or "none",
+        extra={
+            "operation": name,
+            "status_code": reply.status_code if reply else None,
+            "seconds": seconds,
+            "attempt": attempt,
+            "request_id": request_id,
+        },
+    )
+
+
+def _request_id(reply: Reply, credentials: Credentials) -> str | None:
+    return _excerpt(reply.request_id() or "", credentials, 200) or None
+
+
+def _excerpt(text: str, credentials: Credentials, length: int) -> str:
+    text = redact(text, credentials)  # Before the cut, which could leave half a secret.
+    return text if len(text) <= length else f"{text[:length]}..."

@@ -1,0 +1,177 @@
+"""The life of one call: its attempts, and the decision after each."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, TypeVar
+
+import httpx
+
+from .._auth.requests import Signature, body_of, signature_of
+from .._credentials.cache import CredentialCache
+from .._credentials.model import Credentials, Provider
+from .._errors import (
+    APIError,
+    AuthenticationError,
+    CloudError,
+    NetworkError,
+    RateLimitError,
+    ResponseError,
+)
+from .._signing.encoding import write_query
+from .._time import Clock, in_utc
+from .._version import __version__
+from .diagnosis import NOTICEABLE_GAP, server_time
+from .flow import Flow, Send, Sleep
+from .operation import Operation
+from .refusals import code_and_message, find_rule
+from .reply import Reply
+from .reporting import api_error, describe, log_attempt, scrubbed, senseless
+from .retries import wait_before, wait_hint
+
+T = TypeVar("T")
+
+
+@dataclass(slots=True)
+class _Failure:
+    error: CloudError
+    transient: bool = False
+    wait_hint: float | None = None
+    server_time: datetime | None = None
+
+
+class Session:
+    """What the calls of one client share: credentials, the corrected clock, and the limits."""
+
+    def __init__(
+        self,
+        credentials: Credentials | Provider,
+        *,
+        clock: Clock | None,
+        timeout: float | None,
+        max_retries: int,
+        headers: Mapping[str, bytes],
+    ) -> None:
+        self.credentials = CredentialCache(credentials, self.now)
+        self.timeout = timeout
+        self._clock = in_utc(clock)
+        self._clock_offset = timedelta()
+        self._max_retries = max_retries
+        self._extensions = {"timeout": httpx.Timeout(timeout).as_dict()}
+        self._headers: dict[str, Any] = {
+            "user-agent": f"cloudclient/{__version__}",
+            **headers,
+            "accept": "application/json",
+            "accept-encoding": "gzip",
+        }
+
+    def now(self) -> datetime:
+        return self._clock() + self._clock_offset
+
+    def call(self, operation: Operation[T]) -> Flow[T]:
+        request = self._build(operation)
+        may_have_acted, retries = False, 0
+        mended: set[str] = set()
+        for attempt in itertools.count(1):
+            outcome = yield from self._attempt(operation, request, attempt)
+            if not isinstance(outcome, _Failure):
+                return outcome
+            error = outcome.error
+            repeatable = operation.idempotent or not error.may_have_acted
+            if body_of(request) is None:  # An unsigned stream is gone once it has been sent.
+                repeatable = isinstance(error, NetworkError) and not error.may_have_acted
+            error.may_have_acted = may_have_acted = may_have_acted or error.may_have_acted
+
+            if isinstance(error, AuthenticationError):
+                if self._mend(error, outcome, request) and error.reason not in mended:
+                    mended.add(error.reason)
+                    if repeatable:
+                        continue
+            elif outcome.transient and repeatable and retries < self._max_retries:
+                yield Sleep(wait_before(retries, outcome.wait_hint))
+                retries += 1
+                continue
+            break
+        raise error
+
+    def _build(self, operation: Operation[T]) -> httpx.Request:
+        url = operation.service.url + operation.path
+        if query := write_query(operation.query):
+            url = f"{url}?{query}"
+        try:
+            return httpx.Request(
+                operation.method,
+                url,
+                headers={**self._headers, **operation.headers},
+                content=operation.content,
+                extensions=self._extensions,
+            )
+        except httpx.InvalidURL as error:
+            raise ValueError(f"The request's URL is not valid: {error}") from None
+
+    def _attempt(
+        self, operation: Operation[T], request: httpx.Request, attempt: int
+    ) -> Flow[T | _Failure]:
+        send = Send(request, operation.service.scheme)
+        outcome: Reply | CloudError
+        try:
+            outcome = yield send
+        except CloudError as error:
+            if send.started is None:  # There were no credentials, or the client is closed.
+                return _Failure(error)
+            outcome = error
+        signature = signature_of(request)
+        assert signature is not None
+        assert send.started is not None
+        log_attempt(operation.name, attempt, send.started, outcome, signature.credentials)
+
+        if isinstance(outcome, CloudError):
+            failure = _Failure(
+                scrubbed(outcome, signature.credentials), isinstance(outcome, NetworkError)
+            )
+        else:
+            try:
+                if operation.service.succeeded(outcome):
+                    return operation.parse(outcome)
+                failure = self._refusal(operation, outcome, signature)
+            except APIError as error:  # A parser found that "200 OK" meant "not found".
+                failure = _Failure(error)
+            except ValueError as error:
+                problem = describe(error)
+                failure = _Failure(
+                    senseless(operation.name, problem, outcome, signature.credentials)
+                )
+        failure.error.may_have_acted |= isinstance(failure.error, ResponseError)
+        return failure
+
+    def _refusal(self, operation: Operation[T], reply: Reply, signature: Signature) -> _Failure:
+        if 300 <= reply.status_code < 400:
+            raise ValueError("it is a redirect, and a signed request is never sent elsewhere")
+        code, message = code_and_message(reply)
+        if reply.status_code < 300 and not code:
+            raise ValueError("it gives neither a result nor an error code")
+        rule = find_rule(operation.service.rules, reply.status_code, code, message)
+        return _Failure(
+            api_error(rule, code, message, reply, signature),
+            rule.error is RateLimitError or (rule.transient and operation.idempotent),
+            wait_hint(reply, message, self.now()),
+            server_time(reply, message),
+        )
+
+    def _mend(self, error: AuthenticationError, failure: _Failure, request: httpx.Request) -> bool:
+        """Correct what we can for later attempts, and say whether another could now succeed."""
+        signature = signature_of(request)
+        assert signature is not None
+        if error.reason == "clock":
+            # Against the date that was sent: another call may have corrected the clock since.
+            theirs = failure.server_time
+            if theirs is None or abs(theirs - signature.time) < NOTICEABLE_GAP:
+                return False
+            self._clock_offset = theirs - self._clock()
+            return True
+        if error.reason in ("expired_token", "bad_token", "unknown_key", "wrong_secret"):
+            self.credentials.discard(signature.credentials)  # They may have been rotated.
+        return error.reason == "expired_token" and self.credentials.renewable
