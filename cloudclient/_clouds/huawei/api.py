@@ -1,0 +1,152 @@
+"""How any Huawei request is addressed: hosts, the project id, and JSON bodies."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from ..._core import arguments
+from ..._core.endpoints import Endpoints
+from ..._core.flow import Flow, Once
+from ..._core.models import Model, Text
+from ..._core.operation import Operation, Service
+from ..._core.reply import Reply
+from ..._core.session import Session
+from ..._errors import CloudError, ConfigurationError
+from ..._signing.encoding import parse_query
+from ..._signing.huawei import HuaweiScheme
+from .errors import RULES
+from .keys import PROJECT_VARIABLES
+
+T = TypeVar("T")
+
+_SCHEME = HuaweiScheme()
+_GIVE_PROJECT = f"Pass project_id=, or set {PROJECT_VARIABLES[0]}."
+
+
+class _Project(Model):
+    id: str
+    name: Text = ""
+
+
+class _Projects(Model):
+    projects: list[_Project]
+
+
+class HuaweiApi:
+    def __init__(self, session: Session, endpoints: Endpoints, project_id: str | None) -> None:
+        self._session = session
+        self._endpoints = endpoints
+        self._services: dict[str, Service] = {}
+        self._project: str | Once[str]
+        if project_id is None:
+            self._project = Once(partial(self._look_up_project, endpoints.region))
+        else:
+            self._project = arguments.word("project_id", project_id)
+        self._service("vpc")  # So that a missing region shows now, and not at the first call.
+
+    def send(
+        self,
+        name: str,
+        service: str,
+        method: str,
+        path: str,
+        parse: Callable[[Reply], T],
+        *,
+        idempotent: bool,
+        params: Mapping[str, Any] | None = None,
+        body: Any = None,
+        content: Any = None,
+        headers: Mapping[str, bytes] | None = None,
+    ) -> Flow[T]:
+        """`path` is percent-encoded, and may hold `{project_id}` and a query."""
+        path, _, query = path.partition("?")
+        pairs = parse_query(query) + arguments.repeated(params or {})
+        fields: dict[str, str | bytes] = {}
+        if body is not None:
+            content = json.dumps(body, ensure_ascii=False, allow_nan=False).encode()
+            fields["content-type"] = "application/json"
+        fields.update(headers or {})
+        target = self._service(service)
+        regional = service != "iam" and "x-domain-id" not in fields
+        project = self._project
+        if isinstance(project, Once) and "{project_id}" in path:
+            project = yield from project.get()
+        if isinstance(project, str):
+            path = path.replace("{project_id}", project)
+            if regional:
+                fields.setdefault("x-project-id", project)
+        operation = Operation(name, target, method, path, parse, idempotent, pairs, fields, content)
+        return (yield from self._session.call(operation))
+
+    def request(
+        self,
+        method: str,
+        path: str,
+        service: str,
+        params: Mapping[str, Any] | None,
+        body: Any,
+        content: Any,
+        headers: Mapping[str, str] | None,
+        model: type[BaseModel] | None,
+        idempotent: bool | None,
+    ) -> Flow[Any]:
+        method = arguments.word("method", method).upper()
+        bare_path = arguments.text("path", path).partition("?")[0]
+        if not path.startswith("/") or "#" in path or re.search(r"/\.\.?(/|$)", bare_path):
+            raise ValueError(
+                "path must start with '/', and hold no '#' and no '.' or '..' segment."
+            )
+        if re.search("[{}]", bare_path.replace("{project_id}", "")):
+            raise ValueError("path may hold no placeholder but {project_id}.")
+        if body is not None and content is not None:
+            raise ValueError("Give json or content, not both.")
+
+        def parse(reply: Reply) -> Any:
+            if model is not None:
+                return reply.model(model)
+            return reply.json() if reply.body else None
+
+        return self.send(
+            f"huawei.{service} {method}",
+            service,
+            method,
+            path,
+            parse,
+            idempotent=method in ("GET", "HEAD") if idempotent is None else idempotent,
+            params=params,
+            body=body,
+            content=content,
+            headers=arguments.header_fields(headers or {}),
+        )
+
+    def _service(self, name: str) -> Service:
+        if name not in self._services:
+            in_eu = name == "iam" and self._endpoints.known_region == "eu-west-101"
+            host = "https://{service}.{region}.myhuaweicloud." + ("eu" if in_eu else "com")
+            self._services[name] = Service(self._endpoints.url(name, host), _SCHEME, RULES)
+        return self._services[name]
+
+    def _look_up_project(self, region: str) -> Flow[str]:
+        def parse(reply: Reply) -> list[str]:
+            projects = reply.model(_Projects).projects
+            return [arguments.word("id", p.id) for p in projects if p.name in (region, "")]
+
+        name, params = "huawei.projects.list", {"name": region}
+        try:
+            ids = yield from self.send(
+                name, "iam", "GET", "/v3/projects", parse, idempotent=True, params=params
+            )
+        except CloudError as error:
+            error.may_have_acted = False  # The caller's own request was never sent.
+            raise
+        if len(ids) != 1:
+            raise ConfigurationError(
+                f"IAM lists {len(ids) or 'no'} projects for the region {region!r}. {_GIVE_PROJECT}"
+            )
+        return ids[0]

@@ -1,0 +1,85 @@
+"""How any Kingsoft action is addressed and signed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta, timezone
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel
+
+from ..._core import arguments
+from ..._core.actions import ActionApi
+from ..._core.endpoints import Endpoints
+from ..._core.flow import Flow
+from ..._core.models import AssumeZone
+from ..._core.operation import Operation, Service
+from ..._core.reply import Reply
+from ..._core.session import Session
+from ..._signing.encoding import write_query
+from ..._signing.sigv4 import KingsoftScheme
+from .errors import RULES, succeeded
+
+T = TypeVar("T")
+
+BILLING_REGION = "cn-beijing-6"
+BILLING_SERVICES = frozenset({"bill", "bill-union", "kingpay", "krtpay", "trade"})
+_GET_SERVICES = BILLING_SERVICES - {"trade"}
+_FORM = {"content-type": "application/x-www-form-urlencoded"}
+
+BeijingTime = Annotated[datetime | None, AssumeZone(timezone(timedelta(hours=8)))]
+
+
+class KingsoftApi(ActionApi):
+    def __init__(self, session: Session, endpoints: Endpoints) -> None:
+        self._session = session
+        self._endpoints = endpoints
+        self._services: dict[str, Service] = {}
+
+    def send(
+        self,
+        service: str,
+        action: str,
+        version: str,
+        params: Mapping[str, Any],
+        parse: Callable[[Reply], T],
+        *,
+        idempotent: bool,
+        get: bool = False,
+    ) -> Flow[T]:
+        """All parameters go in the query of a GET, or all in the form of a POST."""
+        pairs = arguments.flattened({**params, "Action": action, "Version": version})
+        name, target = f"kingsoft.{service} {action}", self._service(service)
+        if get or service in _GET_SERVICES:
+            return self._session.call(Operation(name, target, "GET", "/", parse, idempotent, pairs))
+        form = write_query(pairs)
+        return self._session.call(
+            Operation(name, target, "POST", "/", parse, idempotent, headers=_FORM, content=form)
+        )
+
+    def call(
+        self,
+        service: str,
+        action: str,
+        version: str,
+        params: Mapping[str, Any],
+        model: type[BaseModel] | None,
+        idempotent: bool,
+    ) -> Flow[Any]:
+        def parse(reply: Reply) -> Any:
+            if service in BILLING_SERVICES:
+                return reply.exact_model(model) if model else reply.exact_json()
+            return reply.model(model) if model else reply.json()
+
+        action, version = arguments.word("action", action), arguments.word("version", version)
+        return self.send(service, action, version, params, parse, idempotent=idempotent)
+
+    def _service(self, name: str) -> Service:
+        if name not in self._services:
+            # All regions share a host: the one in the signature's scope is the one addressed.
+            region = BILLING_REGION if name in BILLING_SERVICES else self._endpoints.region
+            url = self._endpoints.url(name, "https://{service}.api.ksyun.com", region)
+            # In the header, as Kingsoft's SDKs do, since URLs end up in logs.
+            scheme = KingsoftScheme(region, name, "header")
+            self._services[name] = Service(url, scheme, RULES, succeeded)
+        return self._services[name]

@@ -1,0 +1,87 @@
+"""The models of Kingsoft's Billing Center. An amount that a reply lacks is None, never zero."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import AliasChoices, BeforeValidator, Field
+
+from ..._core.models import PASCAL_CASE, Model, NullAs, Text
+from .api import BeijingTime
+
+OptionalMoney = Annotated[Decimal | None, BeforeValidator(lambda v: None if v == "" else v)]
+
+
+def _sent_as(*names: str, default: Any = "") -> Any:
+    return Field(default, validation_alias=AliasChoices(*names))
+
+
+def _list_sent_as(name: str) -> Any:
+    return Field(default_factory=list, validation_alias=name)
+
+
+class _Bill(Model):
+    model_config = PASCAL_CASE
+
+
+class Balance(Model):
+    available: Decimal = Field(validation_alias="availableAmount")
+    reward: OptionalMoney = _sent_as("rewardAmount", default=None)
+    frozen: OptionalMoney = _sent_as("frozenAmount", default=None)
+    currency: Text = ""
+    account_id: Text = _sent_as("userId", "CustomerId")
+
+
+class ProductCost(_Bill):
+    code: Text = _sent_as("ProductCode", "Code")
+    name: Text = _sent_as("ProductName", "Name")
+    cost: Decimal = Field(validation_alias=AliasChoices("RealTotalCost", "Cost"))
+
+
+class ProjectCost(_Bill):
+    id: Text = _sent_as("ProjectId", "Id")
+    name: Text = _sent_as("ProjectName", "Name")
+    cost: Decimal = Field(validation_alias=AliasChoices("RealTotalCost", "Cost"))
+    products: Annotated[list[ProductCost], NullAs(list)] = _list_sent_as("Details")
+    """Filled only in a `MonthlyBill`."""
+
+
+class MonthlyBill(_Bill):
+    id: Text = _sent_as("BillId")
+    month: Text = _sent_as("BillMonth")
+    type: Text = _sent_as("BillType")
+    total: Decimal = Field(validation_alias="Sum")
+    products: Annotated[list[ProductCost], NullAs(list)] = _list_sent_as("BillProductSet")
+    projects: Annotated[list[ProjectCost], NullAs(list)] = _list_sent_as("BillProjectSet")
+
+
+class _Summary(_Bill):
+    total: Decimal = Field(validation_alias="RealTotalCost")
+    currency: Text = ""
+    request_id: str | None = None
+
+
+class ProductSummary(_Summary):
+    products: Annotated[list[ProductCost], NullAs(list)] = _list_sent_as("SummaryOverview")
+
+
+class ProjectSummary(_Summary):
+    projects: Annotated[list[ProjectCost], NullAs(list)] = _list_sent_as("SummaryOverview")
+
+
+class InstanceBill(_Bill):
+    id: Text = _sent_as("BillsNo")
+    month: Text = _sent_as("BillMonth")
+    instance_id: Text = ""
+    instance_name: Text = ""
+    product_name: Text = ""
+    project_name: Text = ""
+    region_name: Text = ""
+    pay_mode: Text = ""
+    currency: Text = ""
+    list_cost: OptionalMoney = _sent_as("Cost", default=None)
+    """Before discounts."""
+    real_cost: OptionalMoney = None
+    started_at: BeijingTime = _sent_as("DetailBillStartTime", default=None)
+    ended_at: BeijingTime = _sent_as("DetailBillEndTime", default=None)
