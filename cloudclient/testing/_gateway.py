@@ -1,0 +1,146 @@
+"""The gateway's public face: filling it, looking into it, and choosing the cloud."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from contextlib import AbstractContextManager
+from datetime import datetime, timedelta
+from decimal import Decimal
+from email.utils import format_datetime
+from typing import Any
+
+from .._core import arguments
+from .._core.vpcs import Vpc
+from .._credentials.cache import CredentialCache
+from .._credentials.model import Credentials, Provider
+from .._time import Clock, in_utc
+from ._account import Account, StoredBill, StoredVpc
+from ._alibaba import Alibaba
+from ._cloud import Cloud, Received
+from ._cloudmonitor import CloudMonitor
+from ._faults import Fault
+from ._huawei import Huawei
+from ._kingsoft import Kingsoft
+from ._serving import Outcome, Transport, serving
+
+
+class Gateway:
+    """A local stand-in for the three clouds, which all show the same VPCs.
+
+    It checks each signature from the bytes that it receives, and refuses as that cloud would.
+    """
+
+    skew: timedelta
+    """How far the gateway's clock is ahead of `clock`. Set it to test drift."""
+    transport: Transport
+    """Serves sync and async httpx clients in process."""
+
+    def __init__(
+        self,
+        credentials: Credentials | Provider,
+        *,
+        project_id: str = "0a1b2c3d4e5f60718293a4b5c6d7e8f9",
+        clock: Clock | None = None,
+    ) -> None:
+        self.skew = timedelta()
+        self.transport = Transport(self._handle)
+        self._clock = in_utc(clock)
+        self._keys: dict[str, Credentials] = {}
+        self._account = account = Account(self._now, self._keys.get, project_id)
+        self._huawei, self._kingsoft = Huawei(account), Kingsoft(account)
+        self._alibaba, self._monitor = Alibaba(account), CloudMonitor(account)
+        self._faults: deque[Fault | None] = deque()
+        self._lock = threading.Lock()
+        self.add_credentials(credentials)
+
+    @property
+    def project_id(self) -> str:
+        return self._account.project_id
+
+    @property
+    def vpcs(self) -> list[Vpc]:
+        """The VPCs that exist now, oldest first."""
+        with self._lock:
+            return [_public(vpc) for vpc in self._account.vpcs.values()]
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """The CloudMonitor events stored, as they were sent."""
+        return list(self._account.events)
+
+    @property
+    def metrics(self) -> list[dict[str, Any]]:
+        """The CloudMonitor metrics stored, as they were sent."""
+        return list(self._account.metrics)
+
+    def serve(self) -> AbstractContextManager[str]:
+        """Serve HTTP on loopback during a `with` block, which gets the base URL."""
+        return serving(self._handle)
+
+    def add_credentials(self, credentials: Credentials | Provider) -> None:
+        """Accept one more key, or replace one of the same name. A provider is asked once."""
+        key = CredentialCache(credentials, self._now).get()
+        self._keys[key.access_key] = key
+
+    def add_vpc(self, *, name: str, cidr: str, description: str = "") -> Vpc:
+        with self._lock:
+            return _public(self._account.add_vpc(name, arguments.cidr_block(cidr), description))
+
+    def add_bill(
+        self, *, month: str, product: str, cost: Decimal | str, project: str = "default"
+    ) -> None:
+        """Add one instance's Kingsoft bill for a month, "YYYY-MM"."""
+        self._account.bills.append(StoredBill(month, product, project, Decimal(cost)))
+
+    def set_balance(self, available: Decimal | str) -> None:
+        """Set the Kingsoft cash balance."""
+        self._account.balance = Decimal(available)
+
+    def inject(self, *faults: Fault | None) -> None:
+        """Queue one fault for each coming request. None lets a request through."""
+        if not all(fault is None or isinstance(fault, Fault) for fault in faults):
+            raise TypeError("inject takes faults such as Fault.throttle(), or None")
+        self._faults.extend(faults)
+
+    def _now(self) -> datetime:
+        return self._clock() + self.skew
+
+    def _handle(self, request: Received) -> Outcome:
+        cloud = self._cloud(request)
+        with self._lock:
+            fault = self._faults.popleft() if self._faults else None
+            kind, amount = (fault._kind, fault._amount) if fault else ("", None)
+            if kind == "throttle":
+                response = cloud.error(request, cloud.refusal(kind))
+                response.headers.update({} if amount is None else cloud.wait_header(amount))
+            elif kind == "server_error":
+                response = cloud.error(request, cloud.refusal(kind))
+                response.status_code = int(amount or 0)
+            else:
+                response = cloud.answer(request)
+        response.headers["date"] = format_datetime(self._now(), usegmt=True)
+        return Outcome(None if kind == "drop" else response, amount or 0 if kind == "delay" else 0)
+
+    def _cloud(self, request: Received) -> Cloud:
+        """By the scheme of the signature or, failing that, by the look of the request."""
+        scheme = request.header("authorization").partition("-")[0]
+        if cloud := {"SDK": self._huawei, "AWS4": self._kingsoft, "ACS3": self._alibaba}.get(
+            scheme
+        ):
+            return cloud
+        if request.header("x-cms-signature") or request.path.endswith("/custom/upload"):
+            return self._monitor
+        if request.header("x-acs-action"):
+            return self._alibaba
+        return self._kingsoft if request.params.keys() & {"Action", "X-Amz-Date"} else self._huawei
+
+
+def _public(vpc: StoredVpc) -> Vpc:
+    return Vpc(
+        id=vpc.id,
+        name=vpc.name,
+        cidr=vpc.cidr,
+        description=vpc.description,
+        created_at=vpc.created_at,
+    )

@@ -1,0 +1,138 @@
+"""The two ways into the gateway: an httpx transport, and an HTTP server on loopback."""
+
+from __future__ import annotations
+
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler
+from socketserver import ThreadingTCPServer
+from typing import Any, NamedTuple
+
+import anyio
+import httpx
+
+from .._signing.encoding import to_text
+from ._cloud import Received
+
+
+class Outcome(NamedTuple):
+    response: httpx.Response | None
+    """None to drop the connection."""
+    delay: float = 0
+
+
+Handler = Callable[[Received], Outcome]
+
+
+class Transport(httpx.BaseTransport, httpx.AsyncBaseTransport):
+    def __init__(self, handle: Handler) -> None:
+        self._handle = handle
+
+    def handle_request(self, request: httpx.Request) -> httpx.Response:
+        outcome, wait = self._start(request, request.read())
+        time.sleep(wait)
+        return self._finish(outcome, wait)
+
+    async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
+        outcome, wait = self._start(request, await request.aread())
+        await anyio.sleep(wait)
+        return self._finish(outcome, wait)
+
+    def _start(self, request: httpx.Request, body: bytes) -> tuple[Outcome, float]:
+        target = request.url.raw_path.decode()
+        outcome = self._handle(Received(request.method, target, request.headers.raw, body))
+        patience = request.extensions.get("timeout", {}).get("read")
+        return outcome, outcome.delay if patience is None else min(outcome.delay, patience)
+
+    def _finish(self, outcome: Outcome, waited: float) -> httpx.Response:
+        if waited < outcome.delay:
+            raise httpx.ReadTimeout("timed out")
+        if outcome.response is None:
+            raise httpx.RemoteProtocolError("Server disconnected without sending a response.")
+        return outcome.response
+
+
+@contextmanager
+def serving(handle: Handler) -> Iterator[str]:
+    with _Server(handle) as server:
+        thread = threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True)
+        thread.start()
+        try:
+            yield f"http://127.0.0.1:{server.server_address[1]}"
+        finally:
+            server.shutdown()
+            server.stopping.set()
+            for connection in server.connections.copy():
+                with suppress(OSError):
+                    connection.shutdown(socket.SHUT_RDWR)
+
+
+class _Server(ThreadingTCPServer):
+    request_queue_size = 1024
+
+    def __init__(self, handle: Handler) -> None:
+        super().__init__(("127.0.0.1", 0), _Connection)
+        self.handle = handle
+        self.connections: set[socket.socket] = set()
+        self.stopping = threading.Event()
+
+    def process_request(self, request: Any, client_address: Any) -> None:
+        self.connections.add(request)
+        super().process_request(request, client_address)
+
+    def shutdown_request(self, request: Any) -> None:
+        self.connections.discard(request)
+        super().shutdown_request(request)
+
+
+class _Connection(BaseHTTPRequestHandler):
+    server: _Server
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def handle(self) -> None:
+        with suppress(OSError, EOFError):  # The client went away.
+            super().handle()
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Silent: a URL may hold a signature."""
+
+    def _answer(self) -> None:
+        try:
+            body = self._read_body()
+        except ValueError:
+            return self.send_error(400, "Bad Content-Length or chunk size")
+        headers = [(k.encode("latin-1"), v.encode("latin-1")) for k, v in self.headers.raw_items()]
+        target = to_text(self.requestline.encode("latin-1").split()[1])  # self.path merges "//".
+        response, delay = self.server.handle(Received(self.command, target, headers, body))
+        if response is None or self.server.stopping.wait(delay):
+            self.close_connection = True
+            return None
+        self.send_response_only(response.status_code)
+        for name, value in response.headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+        if self.command != "HEAD":
+            self.wfile.write(response.content)
+        return None
+
+    do_GET = do_HEAD = do_POST = do_PUT = do_PATCH = do_DELETE = do_OPTIONS = _answer
+
+    def _read_body(self) -> bytes:
+        if "chunked" not in self.headers.get("transfer-encoding", "").lower():
+            return self._read(int(self.headers.get("content-length", 0)))
+        chunks = []
+        while size := int(self.rfile.readline().partition(b";")[0], 16):
+            chunks.append(self._read(size + 2)[:-2])
+        while self.rfile.readline().strip():  # Trailers.
+            pass
+        return b"".join(chunks)
+
+    def _read(self, size: int) -> bytes:
+        data = self.rfile.read(max(size, 0))
+        if len(data) < size:
+            raise EOFError
+        return data
