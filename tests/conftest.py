@@ -1,0 +1,114 @@
+import asyncio
+import os
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+import pytest
+import respx
+
+import cloudclient
+from cloudclient._core import session
+from cloudclient._core.flow import Sleep
+from cloudclient.testing import Gateway
+from tests.support import KEYS, PROJECT, REGIONS, TEMPORARY, InThread
+
+SETTINGS = ("HUAWEICLOUD_", "HW_", "OS_", "KS", "ALIBABA", "ALICLOUD_", "AWS_", "SSL_CERT_")
+
+
+@pytest.fixture(autouse=True)
+def home(monkeypatch, tmp_path):
+    """No test sees the developer's keys or proxy."""
+    for name in list(os.environ):
+        if name.startswith(SETTINGS) or name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    return tmp_path
+
+
+@pytest.fixture(autouse=True)
+def _no_name_lookups(monkeypatch):
+    """pytest-socket blocks connections beyond loopback. This blocks the DNS query before them."""
+    look_up = socket.getaddrinfo
+
+    def loopback_only(host, *args, **kwargs):
+        if host not in ("127.0.0.1", b"127.0.0.1", "localhost", b"localhost"):
+            pytest.fail(f"A test tried to look up {host!r}")
+        return look_up(host, *args, **kwargs)
+
+    monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
+
+
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    """The waits between attempts, which are recorded and skipped."""
+    recorded = []
+    monkeypatch.setattr(session, "Sleep", lambda seconds: recorded.append(seconds) or Sleep(0))
+    return recorded
+
+
+@pytest.fixture(params=["sync", "async"])
+def mode(request):
+    return request.param
+
+
+@pytest.fixture(params=list(REGIONS))
+def cloud(request):
+    return request.param
+
+
+@pytest.fixture
+def gateway():
+    gateway = Gateway(KEYS, project_id=PROJECT)
+    gateway.add_credentials(TEMPORARY)
+    return gateway
+
+
+@pytest.fixture
+def route():
+    """A respx route that takes every request."""
+    with respx.mock(assert_all_called=False) as router:
+        yield router.route()
+
+
+@pytest.fixture
+async def opened():
+    """What is put here is closed after the test."""
+    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(50))
+    things = []
+    yield things
+    for thing in things:
+        await thing.aclose()
+
+
+@pytest.fixture
+def make_http(mode, opened):
+    def make(**options):
+        is_sync = mode == "sync"
+        opened.append(
+            InThread(httpx.Client(**options)) if is_sync else httpx.AsyncClient(**options)
+        )
+        return opened[-1]
+
+    return make
+
+
+@pytest.fixture
+def make_client(mode, opened, make_http):
+    """Makes a client of either twin, in process on `gateway=` or else over the default HTTP."""
+
+    def make(cloud, credentials=KEYS, *, gateway=None, http=None, **options):
+        options.setdefault("region", REGIONS[cloud])
+        if cloud == "huawei":
+            options.setdefault("project_id", PROJECT)
+        if gateway:
+            http = make_http(transport=gateway.transport)
+        if http:
+            options["http_client"] = http.target if mode == "sync" else http
+        name = f"{'Async' * (mode == 'async')}{cloud.title()}Client"
+        client = getattr(cloudclient, name)(credentials, **options)
+        opened.append(InThread(client) if mode == "sync" else client)
+        return opened[-1]
+
+    return make

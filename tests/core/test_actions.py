@@ -1,0 +1,85 @@
+"""`call`, on Kingsoft and Alibaba."""
+
+import enum
+from datetime import date, datetime, timedelta, timezone
+from decimal import Decimal
+
+import httpx
+import pytest
+from pydantic import BaseModel
+
+from cloudclient import ResponseError, ServerError
+from tests.support import AWKWARD
+
+pytestmark = pytest.mark.parametrize("cloud", ["kingsoft", "alibaba"])
+
+
+class Answer(BaseModel):
+    Count: int
+
+
+class Policy(enum.Enum):
+    ACCEPT = "Accept"
+
+
+async def test_parameters_are_flattened(cloud, make_client, route):
+    route.respond(json={"Count": 3, "Note": "Error", "Error": None})
+    params = {
+        "Filter": [{"Name": "vpc-id", "Value": ["a", None, AWKWARD]}],
+        "Skipped": None,
+        "DryRun": False,
+        "Policy": Policy.ACCEPT,
+        "Amount": Decimal("0.10"),
+        "Day": date(2025, 1, 2),
+        "Since": datetime(2025, 1, 2, 8, tzinfo=timezone(timedelta(hours=8))),
+    }
+    reply = await make_client(cloud).call("eip", "Do", version="2016-03-04", params=params)
+    sent = route.calls.last.request
+    pairs = dict(httpx.QueryParams(sent.content.decode() or sent.url.query.decode()))
+    own = {"Action": "Do", "Version": "2016-03-04"} if sent.content else {"RegionId": "cn-hangzhou"}
+    assert (reply["Count"], sent.url.host.partition(".")[0]) == (3, "eip")
+    assert pairs == {
+        **own,
+        "Filter.1.Name": "vpc-id",
+        "Filter.1.Value.1": "a",
+        "Filter.1.Value.2": AWKWARD,
+        "DryRun": "false",
+        "Policy": "Accept",
+        "Amount": "0.10",
+        "Day": "2025-01-02",
+        "Since": "2025-01-02T00:00:00Z",
+    }
+
+
+async def test_a_model_is_filled_or_the_mismatch_is_named(cloud, make_client, route):
+    client = make_client(cloud)
+    route.respond(json={"Count": 3})
+    assert await client.call("eip", "Do", version="1", model=Answer) == Answer(Count=3)
+    route.respond(json={})
+    with pytest.raises(ResponseError, match="Count: Field required"):
+        await client.call("eip", "Do", version="1", model=Answer)
+
+
+@pytest.mark.parametrize("idempotent", [False, True])
+async def test_the_caller_says_whether_to_repeat(cloud, make_client, route, idempotent):
+    route.respond(503)
+    with pytest.raises(ServerError):
+        await make_client(cloud).call("bill", "Describe", version="1", idempotent=idempotent)
+    assert route.call_count == (3 if idempotent else 1)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"service": "evil.example/"},
+        {"action": "Do\r\nX: y"},
+        {"version": ""},
+        {"params": {"A": float("nan")}},
+        {"params": {"A": {1, 2}}},
+        {"params": {"A": datetime.fromisoformat("2025-01-01")}},
+    ],
+)
+async def test_bad_arguments_are_refused(cloud, make_client, route, bad):
+    with pytest.raises((ValueError, TypeError), match=next(iter(bad)).removesuffix("s")):
+        await make_client(cloud).call(**{"service": "eip", "action": "Do", "version": "1", **bad})
+    assert not route.called

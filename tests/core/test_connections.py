@@ -1,0 +1,196 @@
+"""The default client on real loopback sockets."""
+
+import asyncio
+import random
+import socket
+import ssl
+import threading
+import time
+
+import anyio
+import pytest
+import trustme
+
+from cloudclient import AsyncHuaweiClient, ConfigurationError, NetworkError, ResponseError
+from tests.servers import EMPTY_LIST, proxy_to, serve, unused_url
+from tests.support import KEYS, PROJECT
+
+
+@pytest.fixture(scope="module")
+def authority():
+    return trustme.CA()
+
+
+@pytest.fixture
+def tls(authority, home, monkeypatch):
+    authority.cert_pem.write_to_path(home / "ca.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(home / "ca.pem"))
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    return context
+
+
+@pytest.fixture(params=["http", "https"])
+def maybe_tls(request):
+    return request.getfixturevalue("tls") if request.param == "https" else None
+
+
+def after(seconds):
+    return lambda connection, *_: time.sleep(seconds) or connection.sendall(EMPTY_LIST)
+
+
+async def test_callers_queue_and_connections_are_reused_and_closed(make_client, maybe_tls):
+    with serve(after(0.01), maybe_tls) as server:
+        client = make_client("huawei", endpoint=server.url, max_connections=3, max_retries=0)
+        await asyncio.gather(*(client.vpcs.list() for _ in range(60)))
+        assert (len(server.heads), len(server.accepted)) == (60, 3)
+        await client.aclose()
+        assert await asyncio.to_thread(server.all_closed)
+
+
+async def test_time_in_the_queue_is_not_part_of_the_timeout(make_client):
+    with serve(after(0.05)) as server:
+        client = make_client("huawei", endpoint=server.url, max_connections=1, timeout=1)
+        await asyncio.gather(*(client.vpcs.list() for _ in range(30)))
+    assert len(server.heads) == 30
+
+
+@pytest.mark.parametrize(("size", "connections"), [(2, 2), (1, 6)])
+async def test_each_host_keeps_its_connection_while_there_is_room(make_client, size, connections):
+    with serve() as server:
+        endpoint = server.url.replace("127.0.0.1", "{service}")
+        client = make_client("huawei", endpoint=endpoint, max_connections=size)
+        for host in ("127.0.0.1", "localhost") * 3:
+            await client.request("GET", "/", service=host)
+    assert len(server.accepted) == connections
+
+
+async def cancel_as_asyncio_does(call, seconds):
+    tasks = [asyncio.ensure_future(call()) for _ in range(20)]
+    await asyncio.sleep(seconds)
+    for task in tasks:
+        task.cancel()
+    results = await asyncio.gather(*tasks, return_exceptions=True)
+    assert not [result for result in results if isinstance(result, Exception)]
+
+
+async def cancel_as_starlette_does(call, seconds):
+    async with anyio.create_task_group() as group:
+        for _ in range(20):
+            group.start_soon(call)
+        await anyio.sleep(seconds)
+        group.cancel_scope.cancel()
+
+
+@pytest.mark.parametrize("cancel", [cancel_as_asyncio_does, cancel_as_starlette_does])
+async def test_cancelled_calls_leak_nothing(cancel, maybe_tls):
+    together, draw = threading.Barrier(5, timeout=20), random.Random(1)
+
+    def answer(connection, head, body):
+        together.wait() if b"limit=5" in head else time.sleep(0.001)
+        connection.sendall(EMPTY_LIST)
+
+    with serve(answer, maybe_tls) as server:
+        options = {"endpoint": server.url, "max_connections": 5, "max_retries": 0}
+        async with AsyncHuaweiClient(KEYS, project_id=PROJECT, **options) as client:
+            for _ in range(300):
+                await cancel(client.vpcs.list, draw.uniform(0, 0.012))
+            # No reply comes until all five connections carry a request at once.
+            pages = await asyncio.gather(*(client.vpcs.list(limit=5) for _ in range(5)))
+        assert len(pages) == 5
+        assert await asyncio.to_thread(server.all_closed)
+
+
+async def test_a_cancellation_takes_effect_at_every_point_of_connecting(maybe_tls):
+    with serve(lambda *_: None, maybe_tls) as silent:
+        options = {"endpoint": silent.url, "max_retries": 0, "timeout": 5}
+        async with AsyncHuaweiClient(KEYS, project_id=PROJECT, **options) as client:
+            for turns_of_the_loop in range(40):
+                task = asyncio.ensure_future(client.vpcs.list())
+                for _ in range(turns_of_the_loop):
+                    await asyncio.sleep(0)
+                task.cancel()
+                with pytest.raises(asyncio.CancelledError):
+                    await task
+        assert await asyncio.to_thread(silent.all_closed)
+
+
+async def test_the_certificate_is_checked(make_client, tls, monkeypatch):
+    monkeypatch.delenv("SSL_CERT_FILE")
+    with serve(tls=tls) as server, pytest.raises(NetworkError, match="CERTIFICATE_VERIFY_FAILED"):
+        await make_client("huawei", endpoint=server.url).vpcs.list()
+
+
+@pytest.mark.parametrize("bypass", [False, True])
+async def test_proxy_variables(make_client, maybe_tls, monkeypatch, bypass):
+    with serve(tls=maybe_tls) as server, serve(proxy_to(server.url)) as proxy:
+        monkeypatch.setenv("HTTPS_PROXY" if maybe_tls else "HTTP_PROXY", proxy.url)
+        monkeypatch.setenv("NO_PROXY", "127.0.0.1" if bypass else "")
+        await make_client("huawei", endpoint=server.url).vpcs.list()
+    assert (len(server.heads), len(proxy.heads)) == (1, 0 if bypass else 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("SSL_CERT_FILE", "absent.pem"), ("HTTPS_PROXY", "ftp://127.0.0.1")]
+)
+async def test_a_bad_environment_shows_at_once(make_client, monkeypatch, name, value):
+    monkeypatch.setenv(name, value)
+    with pytest.raises(ConfigurationError, match="SSL_CERT_FILE"):
+        make_client("huawei")
+
+
+@pytest.mark.parametrize(
+    ("start", "drop"),
+    [
+        (b"HTTP/1.1 200 OK\r\n\r\n", b" "),
+        (b"HTTP/1.1 200 OK\r\nX-Slow: ", b"x"),
+        (b"", b"HTTP/1.1 102 Processing\r\n\r\n"),
+    ],
+    ids=["body", "headers", "interim replies"],
+)
+async def test_a_dripping_reply_ends(make_client, maybe_tls, start, drop):
+    finished = []
+
+    def drip(connection, head, body):
+        if b"limit=1" in head:
+            return connection.sendall(EMPTY_LIST)
+        connection.sendall(start)
+        for _ in range(2000):
+            time.sleep(0.01)
+            connection.sendall(drop)
+        finished.append(True)
+        return True
+
+    with serve(drip, maybe_tls) as server:
+        client = make_client("huawei", endpoint=server.url, timeout=0.4, max_retries=0)
+        await client.vpcs.list(limit=1)  # The deadline must hold on a reused connection too.
+        with pytest.raises(NetworkError, match="timed out"):
+            await client.vpcs.list()
+        assert not finished
+        assert len(await client.vpcs.list(limit=1)) == 0
+
+
+async def test_a_refused_connection_was_never_sent(make_client):
+    with pytest.raises(NetworkError, match=r"Could not connect to 127\.0\.0\.1") as caught:
+        await make_client("huawei", endpoint=unused_url(), timeout=None).vpcs.list()
+    assert not caught.value.may_have_acted
+
+
+async def test_a_stalled_handshake_was_never_sent(make_client):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        endpoint = f"https://127.0.0.1:{silent.getsockname()[1]}"
+        client = make_client("huawei", endpoint=endpoint, timeout=0.2, max_retries=0)
+        with pytest.raises(NetworkError, match=r"Could not connect.*timed out") as caught:
+            await client.vpcs.create(name="web", cidr="10.0.0.0/16")
+    assert not caught.value.may_have_acted
+
+
+@pytest.mark.parametrize("own_client", [False, True])
+async def test_redirects_are_never_followed(make_client, make_http, own_client):
+    with serve() as elsewhere:
+        reply = f"HTTP/1.1 307 Go\r\nLocation: {elsewhere.url}\r\nContent-Length: 0\r\n\r\n"
+        with serve(lambda connection, *_: connection.sendall(reply.encode())) as server:
+            http = make_http(follow_redirects=True) if own_client else None
+            with pytest.raises(ResponseError, match="redirect"):
+                await make_client("huawei", endpoint=server.url, http=http).vpcs.list()
+    assert elsewhere.accepted == []

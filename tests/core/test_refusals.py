@@ -1,0 +1,95 @@
+"""Error replies. The codes and shapes are those that the vendors document."""
+
+import pytest
+
+from cloudclient import (
+    APIError,
+    AuthenticationError,
+    ConflictError,
+    NotFoundError,
+    PermissionDeniedError,
+    RateLimitError,
+    ServerError,
+)
+from tests.support import refusal
+
+
+@pytest.mark.parametrize(
+    ("cloud", "status_code", "code", "kind", "attempts"),
+    [
+        ("huawei", 401, "APIGW.0301", AuthenticationError, 1),
+        ("huawei", 429, "APIG.0308", RateLimitError, 3),
+        ("huawei", 403, "APIGW.0302", PermissionDeniedError, 1),
+        ("huawei", 404, "APIGW.0101", APIError, 1),
+        ("huawei", 404, "VPC.0003", NotFoundError, 1),
+        ("huawei", 400, "VPC.0115", ConflictError, 1),
+        ("huawei", 500, "VPC.0208", ConflictError, 1),
+        ("huawei", 400, "VPC.0101", APIError, 1),
+        ("huawei", 503, "APIGW.0613", ServerError, 3),
+        ("huawei", 501, "New.Code", ServerError, 1),
+        ("huawei", 409, "New.Code", ConflictError, 1),
+        ("kingsoft", 409, "LimitExceeded", RateLimitError, 3),
+        ("kingsoft", 200, "LimitExceeded", RateLimitError, 3),
+        ("kingsoft", 403, "SignatureDoesNotMatch", AuthenticationError, 1),
+        ("kingsoft", 403, "AccessDenied", PermissionDeniedError, 1),
+        ("kingsoft", 400, "Forbidden Request", PermissionDeniedError, 1),
+        ("kingsoft", 404, "NoSuchEntity", APIError, 1),
+        ("kingsoft", 404, "ServiceUnavailable", ServerError, 3),
+        ("kingsoft", 400, "VpcNotFound", NotFoundError, 1),
+        ("kingsoft", 400, "INVALID_ACTION", ConflictError, 1),
+        ("alibaba", 400, "Throttling.User", RateLimitError, 3),
+        ("alibaba", 403, "Throttling", RateLimitError, 3),
+        ("alibaba", 404, "InvalidAccessKeyId.NotFound", AuthenticationError, 1),
+        ("alibaba", 404, "InvalidVpcId.NotFound", NotFoundError, 1),
+        ("alibaba", 404, "InvalidRegionId.NotFound", APIError, 1),
+        ("alibaba", 403, "Forbbiden", PermissionDeniedError, 1),
+        ("alibaba", 403, "Forbidden.RAM", PermissionDeniedError, 1),
+        ("alibaba", 400, "UnknownError", ServerError, 3),
+        ("alibaba", 403, "LastTokenProcessing", ConflictError, 3),
+        ("alibaba", 400, "DependencyViolation.VSwitch", ConflictError, 1),
+    ],
+)
+async def test_the_code_decides(make_client, route, cloud, status_code, code, kind, attempts):
+    route.return_value = refusal(cloud, status_code, code)
+    with pytest.raises(APIError) as caught:
+        await make_client(cloud).vpcs.list()
+    error = caught.value
+    assert (type(error), route.call_count) == (kind, attempts)
+    assert (error.status_code, error.code) == (status_code, code)
+    assert (error.message, error.request_id) == ("refused", "r-1")
+
+
+XML_BOMB = '<!DOCTYPE e [<!ENTITY a "aaaa">]><Error><Code>&a;</Code></Error>'
+
+
+@pytest.mark.parametrize(
+    ("body", "code", "message", "request_id"),
+    [
+        ('{"code":"VPC.0003","message":"m"}', "VPC.0003", "m", None),
+        ('{"errorCode":7,"errorMsg":"m"}', "7", "m", None),
+        ('{"NeutronError":{"type":"SubnetNotFound","message":"m"}}', "SubnetNotFound", "m", None),
+        ('{"message":"API not found","request_id":""}', "", "API not found", None),
+        ('{"requestid":"r","error":{"code":"C","message":"m"}}', "C", "m", "r"),
+        (
+            '<?xml version="1.0" encoding="UTF-8"?><ErrorResponse xmlns="urn:x"><RequestId>r'
+            "</RequestId><Error><Type>Sender</Type><code>C</code><Message>a &amp; b</Message>"
+            "</Error></ErrorResponse>",
+            "C",
+            "a & b",
+            "r",
+        ),
+        ("<Error><Code>C</Code><Message>m</Message></Error>", "C", "m", None),
+        *[
+            (text, "", text, None)
+            for text in ("<html><code>x</code></html>", "<p>", "busy", "[1]", XML_BOMB)
+        ],
+        ("x" * 300_000, "", "x" * 2000 + "...", None),
+    ],
+    ids=range(13),
+)
+async def test_each_shape(cloud, make_client, route, body, code, message, request_id):
+    route.respond(418, text=body)
+    with pytest.raises(APIError) as caught:
+        await make_client(cloud).vpcs.list()
+    error = caught.value
+    assert (error.code, error.message, error.request_id) == (code, message, request_id)

@@ -1,0 +1,85 @@
+import gzip
+import tracemalloc
+import zlib
+
+import pytest
+
+from cloudclient import ResponseError
+from tests.servers import serve
+
+LIST = b'{"vpcs": [{"id": "a"}]}'
+GZIP = b"Content-Encoding: gzip\r\n"
+
+
+def replying(body, headers=b""):
+    reply = b"HTTP/1.1 200 OK\r\n%b\r\n%b" % (headers, body)
+    return serve(lambda connection, *_: connection.sendall(reply) or True)
+
+
+@pytest.fixture(scope="module")
+def bomb():
+    """512 MiB of blanks."""
+    packer = zlib.compressobj(1, wbits=31)
+    return b"".join(packer.compress(b" " * 2**20) for _ in range(512)) + packer.flush()
+
+
+@pytest.mark.parametrize(
+    ("body", "headers"),
+    [
+        (gzip.compress(LIST), GZIP),
+        (zlib.compress(LIST), b"Content-Encoding: deflate\r\n"),
+        (b"\xef\xbb\xbf" + LIST, b"Content-Encoding: identity\r\n"),
+    ],
+    ids=["gzip", "deflate", "byte-order mark"],
+)
+async def test_encodings(make_client, body, headers):
+    with replying(body, headers) as server:
+        assert (await make_client("huawei", endpoint=server.url).vpcs.list())[0].id == "a"
+
+
+@pytest.mark.parametrize(
+    ("body", "headers", "cause"),
+    [
+        (LIST, GZIP, "damaged"),
+        (gzip.compress(LIST)[:-6], GZIP, "cut short"),
+        (gzip.compress(LIST) + b"more", GZIP, "after its end"),
+        (gzip.compress(gzip.compress(LIST)), b"Content-Encoding: gzip, gzip\r\n", "not asked"),
+        (b"", b"Content-Length: 67108865\r\n", "larger than 64 MiB"),
+    ],
+    ids=range(5),
+)
+async def test_bad_bodies(make_client, body, headers, cause):
+    with replying(body, headers) as server, pytest.raises(ResponseError, match=cause):
+        await make_client("huawei", endpoint=server.url).vpcs.list()
+
+
+async def test_a_body_without_end_is_refused(make_client):
+    def flood(connection, *_):
+        connection.sendall(b"HTTP/1.1 200 OK\r\n\r\n")
+        for _ in range(200):
+            connection.sendall(b" " * 2**20)
+
+    with serve(flood) as server, pytest.raises(ResponseError, match="larger than 64 MiB"):
+        await make_client("huawei", endpoint=server.url).vpcs.list()
+
+
+async def test_a_compression_bomb_is_refused_in_bounded_memory(make_client, bomb):
+    with replying(bomb, GZIP) as server:
+        client = make_client("huawei", endpoint=server.url)
+        tracemalloc.start()
+        try:
+            with pytest.raises(ResponseError, match="larger than 64 MiB"):
+                await client.vpcs.list()
+            assert tracemalloc.get_traced_memory()[1] < 140 * 2**20
+        finally:
+            tracemalloc.stop()
+
+
+async def test_absurd_nesting_is_refused(cloud, make_client, route):
+    route.respond(text='{"vpcs": [], "VpcSet": [], "a": ' + "[" * 500_000 + "]" * 500_000 + "}")
+    client = make_client(cloud)
+    with pytest.raises(ResponseError, match="recursion limit"):
+        await client.vpcs.list()
+    if cloud == "kingsoft":
+        with pytest.raises(ResponseError, match="recursion limit"):
+            await client.billing.balance()

@@ -1,0 +1,49 @@
+import logging
+
+import httpx
+import pytest
+
+from cloudclient import CloudError, NetworkError
+from cloudclient.testing import Fault
+from tests.servers import serve
+from tests.support import TEMPORARY, TOKEN, everything_shown
+
+
+async def test_one_record_for_each_attempt(cloud, make_client, gateway, caplog):
+    caplog.set_level(logging.DEBUG, "cloudclient")
+    gateway.inject(Fault.drop(), Fault.server_error())
+    page = await make_client(cloud, gateway=gateway).vpcs.list()
+    records = [record for record in caplog.records if record.name == "cloudclient"]
+    assert [(r.attempt, r.status_code) for r in records] == [(1, None), (2, 503), (3, 200)]
+    last = records[-1]
+    assert last.operation.startswith(cloud)
+    assert (last.request_id, last.seconds > 0) == (page.request_id, True)
+    assert last.getMessage().startswith(f"{last.operation}: 200 in ")
+
+
+@pytest.mark.parametrize("status_code", [200, 302, 400, 502])
+async def test_an_echoed_token_is_scrubbed(cloud, make_client, route, caplog, status_code):
+    caplog.set_level(logging.DEBUG)
+    echo = f"{TOKEN} at /?X-Amz-Signature=Marker01"
+    headers = {"x-request-id": TOKEN}
+    for body in ({"json": {"code": TOKEN, "message": echo}}, {"text": "." * 190 + echo}):
+        route.return_value = httpx.Response(status_code, headers=headers, **body)
+        with pytest.raises(CloudError) as caught:
+            await make_client(cloud, TEMPORARY).vpcs.list()
+        assert "Marker" not in everything_shown(caught.value) + caplog.text
+
+
+async def test_a_cause_that_quotes_the_token_is_cut_off(make_client):
+    reply = b"HTTP/1.1 200 OK\r\nnot a header " + TOKEN.encode() + b"\r\n\r\n"
+    with serve(lambda connection, *_: connection.sendall(reply)) as server:
+        client = make_client("huawei", TEMPORARY, endpoint=server.url)
+        with pytest.raises(NetworkError, match="not a header") as caught:
+            await client.vpcs.list()
+    assert "Marker" not in everything_shown(caught.value)
+
+
+async def test_a_harmless_cause_is_kept(make_client, route):
+    route.side_effect = httpx.ReadError
+    with pytest.raises(NetworkError) as caught:
+        await make_client("huawei").vpcs.list()
+    assert isinstance(caught.value.__cause__, httpx.ReadError)

@@ -1,0 +1,158 @@
+import asyncio
+import threading
+import time
+from datetime import timedelta
+
+import pytest
+
+from cloudclient import ConfigurationError, Credentials, HuaweiAuth
+from cloudclient._credentials import cache
+from cloudclient._credentials.cache import CredentialCache
+from tests.support import KEYS, SECRET, FakeClock
+
+
+class Source:
+    """Issues keys K1, K2 and so on, each good for `life`."""
+
+    def __init__(self, life=timedelta(hours=1)):
+        self.clock, self.life, self.calls, self.broken = FakeClock(), life, 0, False
+        self.gate = threading.Event()
+        self.gate.set()
+
+    def issue(self):
+        self.calls += 1
+        name, expiry = f"K{self.calls}", self.clock.now + self.life
+        self.gate.wait(10)
+        if self.broken:
+            raise RuntimeError(f"failed with {SECRET}")
+        return Credentials(access_key=name, secret_key=SECRET, expires_at=expiry)
+
+    async def issue_async(self):
+        return await asyncio.to_thread(self.issue)
+
+
+@pytest.fixture
+def source():
+    return Source()
+
+
+@pytest.fixture(params=["def", "async def", "lambda of a coroutine"])
+def key(request, source, mode, opened):
+    """Gives the access key that a call would use now."""
+    provider = {
+        "def": source.issue,
+        "async def": source.issue_async,
+        "lambda of a coroutine": lambda: source.issue_async(),
+    }[request.param]
+    keys = CredentialCache(provider, source.clock)
+
+    async def get():
+        return (await (asyncio.to_thread(keys.get) if mode == "sync" else keys.aget())).access_key
+
+    return get
+
+
+async def until(condition):
+    deadline = time.monotonic() + 10
+    while not condition():
+        assert time.monotonic() < deadline
+        await asyncio.sleep(0.002)
+
+
+async def test_keys_are_cached_and_renewed_before_they_expire(key, source):
+    assert await key() == "K1"
+    source.clock.advance(minutes=54)
+    assert await key() == "K1"
+    source.clock.advance(minutes=2)
+    assert [await key(), await key()] == ["K2", "K2"]
+
+
+async def test_short_lived_keys_are_not_fetched_on_every_call(key, source):
+    source.life = timedelta(minutes=2)
+    assert [await key(), await key()] == ["K1", "K1"]
+    source.clock.advance(seconds=61)
+    assert await key() == "K2"
+
+
+async def test_one_fetch_serves_all_who_wait_and_the_loop_runs_on(key, source):
+    source.gate.clear()
+    waiting = asyncio.gather(*(key() for _ in range(30)))
+    await until(lambda: source.calls)
+    await asyncio.sleep(0.02)
+    assert not waiting.done()
+    source.gate.set()
+    assert await waiting == ["K1"] * 30
+
+
+async def test_old_keys_serve_during_a_slow_renewal(key, source, monkeypatch):
+    monkeypatch.setattr(cache, "RENEWAL_PATIENCE", 0.01)
+    await key()
+    source.clock.advance(minutes=56)
+    source.gate.clear()
+    assert [await key(), await key()] == ["K1", "K1"]
+    await until(lambda: source.calls == 2)
+    source.gate.set()
+    source.clock.advance(minutes=5)
+    assert await key() == "K2"
+
+
+async def test_old_keys_serve_while_valid_if_renewal_fails(key, source, caplog):
+    await key()
+    source.broken = True
+    source.clock.advance(minutes=56)
+    assert [await key(), await key(), source.calls] == ["K1", "K1", 2]
+    assert "Could not renew" in caplog.text
+    assert "Marker" not in caplog.text
+
+    source.clock.advance(minutes=5)
+    with pytest.raises(ConfigurationError, match="raised RuntimeError") as caught:
+        await key()
+    assert isinstance(caught.value.__cause__, RuntimeError)
+    source.broken = False
+    assert await key() == "K4"
+
+
+async def test_cancelling_the_first_waiter_harms_no_other(key, source):
+    source.gate.clear()
+    first = asyncio.ensure_future(key())
+    await until(lambda: source.calls)
+    second = asyncio.ensure_future(key())
+    first.cancel()
+    await asyncio.sleep(0)
+    source.gate.set()
+    assert await second == "K1"
+
+
+async def test_a_hung_provider_is_given_up_and_asked_again(source, monkeypatch):
+    keys = CredentialCache(source.issue, source.clock)
+    source.gate.clear()
+    with monkeypatch.context() as patch:
+        patch.setattr(cache, "FETCH_TIMEOUT", 0.05)
+        with pytest.raises(ConfigurationError, match="took over"):
+            await keys.aget()
+    source.gate.set()
+    assert (await keys.aget()).access_key == "K2"
+
+
+async def test_an_async_provider_runs_on_the_callers_loop():
+    async def provider():
+        loops.append(asyncio.get_running_loop())
+        return KEYS
+
+    loops = []
+    await CredentialCache(provider, FakeClock()).aget()
+    assert loops == [asyncio.get_running_loop()]
+
+
+def test_a_provider_must_return_credentials():
+    with pytest.raises(ConfigurationError, match="returned dict"):
+        CredentialCache(dict, FakeClock()).get()
+
+
+async def test_a_bare_auth_caches_and_renews(source, make_http, route):
+    http = make_http(auth=HuaweiAuth(source.issue, clock=source.clock))
+    for minutes in (0, 1, 58):
+        source.clock.advance(minutes=minutes)
+        await http.get("https://cloud.example/")
+    used = [call.request.headers["authorization"].split()[1] for call in route.calls]
+    assert used == ["Access=K1,", "Access=K1,", "Access=K2,"]

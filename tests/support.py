@@ -1,0 +1,83 @@
+"""Keys, clocks and canned replies that many tests use."""
+
+import asyncio
+import traceback
+from collections.abc import AsyncIterable
+from datetime import datetime, timedelta, timezone
+
+import httpx
+
+import cloudclient
+from cloudclient import Credentials
+
+SECRET = "MarkerSecret/0+0=notARealKey"
+TOKEN = "MarkerToken/1+1==notARealToken"
+KEYS = Credentials(access_key="EXAMPLEACCESSKEY", secret_key=SECRET)
+TEMPORARY = Credentials(access_key="EXAMPLETEMPORARY", secret_key=SECRET, security_token=TOKEN)
+WRONG = Credentials(access_key=KEYS.access_key, secret_key="not-the-right-secret")
+PROJECT = "0a1b2c3d4e5f60718293a4b5c6d7e8f9"
+REGIONS = {"huawei": "ap-southeast-3", "kingsoft": "cn-shanghai-2", "alibaba": "cn-hangzhou"}
+AWKWARD = "a b+c&d=e/f?g#h%20 'i' \"j\" $HOME `k` [0] {1,2} \\ ! 网络"
+
+AUTHS = {
+    "huawei": cloudclient.HuaweiAuth,
+    "kingsoft": lambda keys, **more: cloudclient.KingsoftAuth(
+        keys, region="cn-beijing-6", service="vpc", **more
+    ),
+    "aws": lambda keys, **more: cloudclient.SigV4Auth(
+        keys, region="us-east-1", service="vpc", **more
+    ),
+    "cloudmonitor": cloudclient.CloudMonitorAuth,
+    "acs3": cloudclient.Acs3Auth,
+}
+
+
+class FakeClock:
+    def __init__(self, now=datetime(2025, 3, 4, 5, 6, 7, tzinfo=timezone.utc)):
+        self.now = now
+
+    def __call__(self):
+        return self.now
+
+    def advance(self, **span):
+        self.now += timedelta(**span)
+
+
+class InThread:
+    """A sync object whose methods can be awaited, so that one test serves both twins."""
+
+    def __init__(self, target):
+        self.target = target
+
+    def __getattr__(self, name):
+        member = getattr(self.target, "close" if name == "aclose" else name)
+        if not callable(member):
+            return InThread(member)
+        if name in ("iter", "instances", "build_request"):
+            return member
+        return lambda *args, **kwargs: asyncio.to_thread(member, *args, **kwargs)
+
+
+async def collect(items):
+    if isinstance(items, AsyncIterable):
+        return [item async for item in items]
+    return await asyncio.to_thread(list, items)
+
+
+def everything_shown(error):
+    """All that a log or a crash report would show of an error."""
+    return "".join([*traceback.format_exception(error), repr(error), repr(vars(error))])
+
+
+def empty_list(cloud):
+    body = {"huawei": {"vpcs": []}, "kingsoft": {"VpcSet": []}, "alibaba": {"Vpcs": {"Vpc": []}}}
+    return httpx.Response(200, json=body[cloud])
+
+
+def refusal(cloud, status_code, code, message="refused", headers=None):
+    body = {
+        "huawei": {"error_code": code, "error_msg": message, "request_id": "r-1"},
+        "kingsoft": {"RequestId": "r-1", "Error": {"Code": code, "Message": message}},
+        "alibaba": {"RequestId": "r-1", "Code": code, "Message": message},
+    }
+    return httpx.Response(status_code, json=body[cloud], headers=headers)

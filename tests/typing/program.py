@@ -1,0 +1,76 @@
+"""A user's program. Under --strict, an ignore that silences nothing is an error too."""
+
+from collections.abc import AsyncIterator, Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+import httpx
+import httpx2
+from pydantic import BaseModel, SecretStr
+from typing_extensions import assert_type
+
+import cloudclient as cc
+from cloudclient.testing import Fault, Gateway
+
+keys = cc.Credentials(access_key="a", secret_key="b", security_token="c")
+assert_type(keys.secret_key, SecretStr)
+cc.Credentials(access_key="a")  # type: ignore[call-arg]
+
+
+class Mine(BaseModel):
+    count: int
+
+
+async def provider() -> cc.Credentials:
+    return keys
+
+
+def signing() -> None:
+    auth = cc.SigV4Auth(provider, region="r", service="s")
+    httpx.Client(auth=auth, transport=Gateway(keys).transport)
+    httpx2.AsyncClient(auth=cc.HuaweiAuth(cc.HuaweiInstanceRole()))
+    assert_type(auth.presign("GET", "u", expires=60), str)
+    assert_type(auth.explain(httpx.Request("GET", "u")), cc.SigningSteps)
+    cc.KingsoftAuth(keys, region="r", service="s", placement="body")  # type: ignore[arg-type]
+    Gateway(keys).inject(Fault.drop(), None)
+
+
+def names(vpcs: cc.Vpcs) -> list[str]:
+    assert_type(vpcs.get("id"), cc.Vpc)
+    return [vpc.name for vpc in vpcs.iter()]
+
+
+async def first(vpcs: cc.AsyncVpcs) -> cc.Vpc:
+    return (await vpcs.list(limit=1))[0]
+
+
+def sync(kingsoft: cc.KingsoftClient, alibaba: cc.AlibabaClient) -> None:
+    with cc.HuaweiClient(lambda: keys, http_client=httpx.Client()) as huawei:
+        assert_type(huawei, cc.HuaweiClient)
+    names(huawei.vpcs), names(kingsoft.vpcs), names(alibaba.vpcs)
+    assert_type(huawei.vpcs.list(limit=2), cc.Page[cc.HuaweiVpc])
+    assert_type(huawei.vpcs.get("id").created_at, datetime | None)
+    assert_type(kingsoft.vpcs.iter(), Iterator[cc.KingsoftVpc])
+    assert_type(alibaba.vpcs.wait("id").tags, dict[str, str])
+    assert_type(huawei.request("GET", "/", service="s", model=Mine), Mine)
+    assert_type(kingsoft.call("s", "A", version="1"), Any)
+    assert_type(kingsoft.billing.monthly(date(2025, 1, 1)), list[cc.MonthlyBill])
+    alibaba.events.put([cc.Event(name="a", content="b")])
+    alibaba.events.put([cc.Metric(name="a", value=1)])  # type: ignore[list-item]
+    huawei.vpcs.list(limit="2")  # type: ignore[arg-type]
+    kingsoft.vpcs.list(name="web")  # type: ignore[call-arg]
+    print(huawei.vpcs.get("id").nmae)  # type: ignore[attr-defined]
+    cc.AlibabaClient(http_client=httpx.AsyncClient())  # type: ignore[arg-type]
+
+
+async def not_sync(kingsoft: cc.AsyncKingsoftClient, alibaba: cc.AsyncAlibabaClient) -> None:
+    async with cc.AsyncHuaweiClient(provider, region="r") as huawei:
+        assert_type(huawei, cc.AsyncHuaweiClient)
+    await first(huawei.vpcs), await first(kingsoft.vpcs), await first(alibaba.vpcs)
+    assert_type(await huawei.vpcs.list(limit=2), cc.Page[cc.HuaweiVpc])
+    assert_type(alibaba.vpcs.iter(), AsyncIterator[cc.AlibabaVpc])
+    assert_type(await kingsoft.vpcs.create(name="n", cidr="c"), cc.KingsoftVpc)
+    assert_type((await kingsoft.billing.balance()).available, Decimal)
+    assert_type(await alibaba.call("s", "A", version="1", model=Mine), Mine)
+    cc.AsyncHuaweiClient(http_client=httpx.Client())  # type: ignore[arg-type]
