@@ -1,0 +1,48 @@
+"""How things are measured and shown."""
+
+import gc
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROUNDS = 15
+
+
+def cpu_each(work, count):
+    """The CPU seconds of this process for each of the `count` things that `work` does."""
+    gc.collect()
+    start = time.process_time()
+    work()
+    return (time.process_time() - start) / count
+
+
+def calls(call, count):
+    def work():
+        for _ in range(count):
+            call()
+
+    return lambda: cpu_each(work, count)
+
+
+def in_turn(samplers, rounds=ROUNDS):
+    """Each sampler's median over rounds in which all take turns, after one round to warm up."""
+    taken = [{name: sample() for name, sample in samplers.items()} for _ in range(rounds + 1)]
+    return {name: statistics.median(round[name] for round in taken[1:]) for name in samplers}
+
+
+def in_new_process(code):
+    """The number that `code` prints. It runs outside the checkout, on the installed package."""
+    path = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r})\n"
+    command = [sys.executable, "-W", "ignore", "-c", path + code]
+    return float(subprocess.check_output(command, cwd=tempfile.gettempdir(), timeout=600))
+
+
+def row(work, peer, ours, theirs, unit, goal=None):
+    scale = {"µs": 1e6, "ms": 1e3, "MiB": 2**-20}[unit]
+    ratio = ours / theirs
+    verdict = "" if goal is None else f"{goal} {'met' if ratio <= goal else 'MISSED'}"
+    figures = f"{ours * scale:,.1f} {unit} | {theirs * scale:,.1f} {unit} | {ratio:.3f}"
+    print(f"| {work} | {peer} | {figures} | {verdict} |", flush=True)
