@@ -73,7 +73,7 @@ def body_of(request: httpx.Request) -> bytes | None:
 
 def load_body(request: httpx.Request, scheme: Scheme) -> None:
     """Read a stream into memory if the signature covers it."""
-    if _needs_reading(request, scheme):
+    if body_of(request) is None and not _declares_payload(request, scheme):
         if not isinstance(request.stream, Iterable):
             header = scheme.payload_header
             other_way = f", or set the header {header}: UNSIGNED-PAYLOAD" if header else ""
@@ -85,13 +85,13 @@ def load_body(request: httpx.Request, scheme: Scheme) -> None:
 
 
 async def aload_body(request: httpx.Request, scheme: Scheme) -> None:
-    if _needs_reading(request, scheme):
+    if body_of(request) is None and not _declares_payload(request, scheme):
         is_async = isinstance(request.stream, AsyncIterable)
         _set_length(request, await request.aread() if is_async else request.read())
 
 
-def _needs_reading(request: httpx.Request, scheme: Scheme) -> bool:
-    return body_of(request) is None and not request.headers.get(scheme.payload_header or "")
+def _declares_payload(request: httpx.Request, scheme: Scheme) -> bool:
+    return bool(scheme.payload_header and request.headers.get(scheme.payload_header))
 
 
 def _set_length(request: httpx.Request, body: bytes) -> None:
@@ -102,17 +102,17 @@ def _set_length(request: httpx.Request, body: bytes) -> None:
 def _headers_to_sign(request: httpx.Request, scheme: Scheme) -> dict[str, str]:
     """One pass serves the usual request. Any other is first put into the usual form."""
     headers: dict[str, str] = {}
-    usual = _EXTENSION not in request.extensions
     for raw_name, raw_value in request.headers.raw:
         name = raw_name.decode("latin-1").lower()
         if scheme.covers(name):
-            usual = usual and name not in headers and raw_value.strip() == raw_value
-            headers[name] = to_text(raw_value)
+            if name in headers or raw_value.strip() != raw_value:
+                return _rewrite_headers(request, scheme)
+            headers[name] = raw_value.decode("utf-8", "surrogateescape")
         elif name == "authorization":
-            usual = False
-    if usual and ("host" in headers or not scheme.covers("host")):
-        return headers
-    return _rewrite_headers(request, scheme)
+            return _rewrite_headers(request, scheme)
+    if _EXTENSION in request.extensions or ("host" not in headers and scheme.covers("host")):
+        return _rewrite_headers(request, scheme)
+    return headers
 
 
 def _rewrite_headers(request: httpx.Request, scheme: Scheme) -> dict[str, str]:

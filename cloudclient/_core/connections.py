@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import anyio
 import httpx
@@ -24,10 +24,25 @@ H = TypeVar("H", httpx.Client, httpx.AsyncClient)
 _NO_HOST = b""  # Of the first client, made at once so that a bad environment shows at once.
 
 
+class _NoCookies(httpx.Cookies):
+    """These APIs use none, and looking for them in each reply costs a tenth of a call."""
+
+    def extract_cookies(self, response: httpx.Response) -> None:
+        pass
+
+
+class _Client(httpx.Client):
+    cookies: Any = _NoCookies()
+
+
+class _AsyncClient(httpx.AsyncClient):
+    cookies: Any = _NoCookies()
+
+
 class _Stock(Generic[H]):
     """The httpx clients: our own, at most `size` of them, or the one that the user gave."""
 
-    def __init__(self, kind: type[H], size: int, given: H | None) -> None:
+    def __init__(self, kind: type[H], own_kind: type[H], size: int, given: H | None) -> None:
         if given is not None and not isinstance(given, kind):
             wrong = f"{type(given).__module__}.{type(given).__name__}"
             raise TypeError(f"http_client must be an httpx.{kind.__name__}, not {wrong}")
@@ -41,7 +56,9 @@ class _Stock(Generic[H]):
             try:
                 # Clients and not bare transports, since only a client reads HTTPS_PROXY.
                 self._make: partial[H] = partial(
-                    kind, verify=httpx.create_ssl_context(), limits=httpx.Limits(max_connections=1)
+                    own_kind,
+                    verify=httpx.create_ssl_context(),
+                    limits=httpx.Limits(max_connections=1),
                 )
                 self.give_back(_NO_HOST, self.take(_NO_HOST), sound=True)
             except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
@@ -84,7 +101,7 @@ class _Stock(Generic[H]):
 
 class Connections:
     def __init__(self, size: int, http_client: httpx.Client | None) -> None:
-        self._stock = _Stock(httpx.Client, size, http_client)
+        self._stock = _Stock(httpx.Client, _Client, size, http_client)
         self._slots = threading.Semaphore(size)
 
     @contextmanager
@@ -105,7 +122,7 @@ class Connections:
 
 class AsyncConnections:
     def __init__(self, size: int, http_client: httpx.AsyncClient | None) -> None:
-        self._stock = _Stock(httpx.AsyncClient, size, http_client)
+        self._stock = _Stock(httpx.AsyncClient, _AsyncClient, size, http_client)
         self._slots = anyio.Semaphore(size, fast_acquire=True)
 
     @asynccontextmanager

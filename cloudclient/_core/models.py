@@ -38,7 +38,7 @@ class NullAs:
         null = core_schema.no_info_after_validator_function(
             lambda _: self._empty(), core_schema.none_schema()
         )
-        return _first_of(handler(source), null, f"a valid {source.__name__} or null")
+        return _first_of(f"a valid {source.__name__} or null", handler(source), null)
 
 
 class AssumeZone:
@@ -50,27 +50,26 @@ class AssumeZone:
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
     ) -> core_schema.CoreSchema:
-        zone, combine = self._zone, datetime.combine
-
-        def aware(value: datetime) -> datetime:
-            # Several times faster than replace(tzinfo=), which counts on a page of 2,000.
-            return value if value.tzinfo else combine(value, value.time(), zone)
-
-        after = core_schema.no_info_after_validator_function
+        # replace(tzinfo=zone), as two built-in steps: no Python runs for each field of a page.
+        after, epoch = (
+            core_schema.no_info_after_validator_function,
+            datetime.fromisoformat("1970-01-01"),
+        )
+        naive = core_schema.datetime_schema(tz_constraint="naive")
+        since_epoch = after(epoch.__rsub__, naive)  # type: ignore[attr-defined]
         return core_schema.nullable_schema(
             _first_of(
-                after(aware, core_schema.datetime_schema()),
-                after(lambda _: None, core_schema.literal_schema([""])),
                 "a timestamp",
+                after(epoch.replace(tzinfo=self._zone).__add__, since_epoch),
+                core_schema.datetime_schema(),
+                after(lambda _: None, core_schema.literal_schema([""])),
             )
         )
 
 
-def _first_of(
-    usual: core_schema.CoreSchema, rare: core_schema.CoreSchema, expected: str
-) -> core_schema.CoreSchema:
+def _first_of(expected: str, *choices: core_schema.CoreSchema) -> core_schema.CoreSchema:
     return core_schema.union_schema(
-        [usual, rare],
+        list(choices),
         mode="left_to_right",
         custom_error_type="unexpected_value",
         custom_error_message=f"Input should be {expected}",
@@ -79,5 +78,5 @@ def _first_of(
 
 Text = Annotated[str, NullAs(str)]
 Flag = Annotated[bool, NullAs(bool)]
-Texts = Annotated[list[str], NullAs(list)]
+Texts = Annotated[tuple[str, ...], NullAs(tuple)]
 UtcTime = Annotated[datetime | None, AssumeZone(timezone.utc)]

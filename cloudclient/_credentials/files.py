@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import configparser
 import json
 from pathlib import Path
 from typing import Any
@@ -24,6 +23,8 @@ def unquoted(value: str) -> str:
 
 def read_ini(path: Path) -> dict[str, dict[str, str]]:
     """The sections of an INI file. Keys are in lower case."""
+    import configparser  # Slow to import, and most services take their keys from elsewhere.
+
     parser = configparser.ConfigParser(
         interpolation=None,  # A secret may hold %.
         inline_comment_prefixes=("#", ";"),

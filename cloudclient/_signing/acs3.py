@@ -1,6 +1,5 @@
 """Alibaba Cloud's ACS3-HMAC-SHA256."""
 
-import hmac
 import os
 from datetime import datetime
 
@@ -49,5 +48,4 @@ class Acs3Scheme(Scheme):
 
     def _steps(self, canonical: str, secret: str) -> SigningSteps:
         to_sign = f"{ALGORITHM}\n{sha256_hex(to_bytes(canonical))}"
-        signature = hmac.digest(secret.encode(), to_sign.encode(), "sha256").hex()
-        return SigningSteps(canonical, to_sign, signature)
+        return SigningSteps(canonical, to_sign, self._signature(to_sign, secret))

@@ -15,6 +15,7 @@ EMPTY_SHA256 = hashlib.sha256().hexdigest()
 
 _is_plain = re.compile(r"[\w.~-]*", re.ASCII).fullmatch
 _is_plain_path = re.compile(r"[\w.~/-]*", re.ASCII).fullmatch
+_is_plain_query = re.compile(r"[\w.~-]*=[\w.~-]*(?:&[\w.~-]*=[\w.~-]*)*", re.ASCII).fullmatch
 
 
 def to_bytes(text: str) -> bytes:
@@ -63,5 +64,15 @@ def write_query(pairs: Iterable[tuple[str, str]]) -> str:
     return "&".join([f"{encode(name)}={encode(value)}" for name, value in sorted(pairs)])
 
 
+def sort_plain_query(query: str) -> str | None:
+    """The short way for the usual query, in which nothing needs decoding or encoding."""
+    if not _is_plain_query(query):
+        return None
+    # A blank sorts before every plain character, so this orders by name and then by value.
+    return "&".join(sorted(query.replace("=", " ").split("&"))).replace(" ", "=")
+
+
 def compact_time(now: datetime) -> str:
-    return now.strftime("%Y%m%dT%H%M%SZ")
+    """As 20250304T050607Z. strftime alone would take a tenth of the time of a signature."""
+    day = now.year * 10_000 + now.month * 100 + now.day
+    return f"{day}T{str(now.hour * 10_000 + now.minute * 100 + now.second).zfill(6)}Z"

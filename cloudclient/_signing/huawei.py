@@ -1,6 +1,5 @@
 """Huawei Cloud's SDK-HMAC-SHA256."""
 
-import hmac
 from datetime import datetime
 
 from .._credentials.model import Credentials, token_of
@@ -19,7 +18,9 @@ class HuaweiScheme(Scheme):
 
     def covers(self, name: str) -> bool:
         # Huawei's own signers leave out such names, which gateways tend to drop.
-        return "_" not in name and super().covers(name)
+        return "_" not in name and (
+            name in self.signed_names or name.startswith(self.signed_prefixes)
+        )
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
         added = {"x-sdk-date": compact_time(now)}
@@ -27,10 +28,7 @@ class HuaweiScheme(Scheme):
             added["x-security-token"] = token
         headers = message.headers | added
         query = self.canonical_query(message.query)
-        steps = self.steps(
-            Message(message.method, message.path, query, headers, message.body),
-            credentials.secret_key.get_secret_value(),
-        )
+        steps = self._steps(message, query, headers, credentials.secret_key.get_secret_value())
         added["authorization"] = (
             f"{ALGORITHM} Access={credentials.access_key}, "
             f"SignedHeaders={signed_names(headers)}, Signature={steps.signature}"
@@ -38,11 +36,14 @@ class HuaweiScheme(Scheme):
         return Signed(steps, added, message.path, query)
 
     def steps(self, message: Message, secret: str) -> SigningSteps:
+        return self._steps(message, message.query, message.headers, secret)
+
+    def _steps(
+        self, message: Message, query: str, headers: dict[str, str], secret: str
+    ) -> SigningSteps:
         # Decoded before it is split, as in Huawei's Python SDK: %2F is signed as a slash.
         path = encode_path(decode(message.path)).removesuffix("/") + "/"
-        headers = message.headers
         payload = headers.get("x-sdk-content-sha256") or sha256_hex(message.body)
-        canonical = canonical_request(message.method, path, message.query, headers, payload)
+        canonical = canonical_request(message.method, path, query, headers, payload)
         to_sign = f"{ALGORITHM}\n{headers['x-sdk-date']}\n{sha256_hex(to_bytes(canonical))}"
-        signature = hmac.digest(secret.encode(), to_sign.encode(), "sha256").hex()
-        return SigningSteps(canonical, to_sign, signature)
+        return SigningSteps(canonical, to_sign, self._signature(to_sign, secret))

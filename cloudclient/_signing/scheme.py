@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import hmac
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from .._credentials.model import Credentials
-from .encoding import parse_query, write_query
+from .encoding import parse_query, sort_plain_query, write_query
 
 
 @dataclass(slots=True, repr=False)
@@ -24,8 +26,7 @@ class Message:
     """Empty for a stream that the scheme does not need to read."""
 
 
-@dataclass(frozen=True)
-class SigningSteps:
+class SigningSteps(NamedTuple):
     """How a signature was reached."""
 
     canonical_request: str
@@ -68,6 +69,7 @@ class Scheme(ABC):
             raise TypeError("sign_headers takes a list of header names, not one string")
         self.requested_names = {name.lower() for name in sign_headers} - {"authorization"}
         self.signed_names |= self.requested_names
+        self._mac: tuple[object, hmac.HMAC] | None = None  # Replaced whole, so it needs no lock.
 
     def covers(self, name: str) -> bool:
         """Whether a header of this name is signed."""
@@ -78,7 +80,19 @@ class Scheme(ABC):
         return ",".join(values)
 
     def canonical_query(self, query: str) -> str:
-        return write_query(parse_query(query))
+        return sort_plain_query(query) or write_query(parse_query(query))
+
+    def _signature(self, text: str, secret: str, day: str = "") -> str:
+        """The HMAC-SHA256 of `text`. Its keyed state is kept while the secret and the day last."""
+        known = self._mac
+        if known is None or known[0] != (secret, day):
+            known = self._mac = (secret, day), hmac.new(self._key(secret, day), digestmod="sha256")
+        mac = known[1].copy()
+        mac.update(text.encode())
+        return mac.hexdigest()
+
+    def _key(self, secret: str, day: str) -> bytes:
+        return secret.encode()
 
     @abstractmethod
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
@@ -97,6 +111,7 @@ def canonical_request(
     method: str, path: str, query: str, headers: dict[str, str], payload: str
 ) -> str:
     """The six-part form of Huawei, SigV4 and ACS3."""
-    names = sorted(headers)
-    block = "".join([f"{name}:{headers[name]}\n" for name in names])
+    names, block = sorted(headers), ""
+    for name in names:
+        block += f"{name}:{headers[name]}\n"
     return f"{method}\n{path}\n{query}\n{block}\n{';'.join(names)}\n{payload}"

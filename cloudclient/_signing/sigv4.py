@@ -16,6 +16,7 @@ from .encoding import (
     parse_query,
     reencode_segments,
     sha256_hex,
+    sort_plain_query,
     to_bytes,
 )
 from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, signed_names
@@ -23,7 +24,7 @@ from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, si
 Placement = Literal["auto", "header", "query"]
 
 ALGORITHM = "AWS4-HMAC-SHA256"
-_SIGNING_PARAMETERS = frozenset(
+_URL_SIGNATURE = frozenset(
     f"X-Amz-{name}"
     for name in ("Algorithm", "Credential", "Date", "Security-Token", "Signature", "SignedHeaders")
 )
@@ -47,81 +48,78 @@ class SigV4Scheme(Scheme):
         super().__init__(sign_headers)
         self.region, self.service, self.placement = region, service, placement
         self._scope = f"{region}/{service}/aws4_request"
-        self._daily_key = ("", "", b"")  # Replaced whole, so that threads need no lock.
 
     def canonical_query(self, query: str) -> str:
-        return _write_query(parse_query(query))
+        return sort_plain_query(query) or _write_query(parse_query(query))
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
-        token = token_of(credentials)
-        stamp = compact_time(now)
-        credential = f"{credentials.access_key}/{stamp[:8]}/{self._scope}"
-        secret = credentials.secret_key.get_secret_value()
-        pairs = parse_query(message.query)
-        in_url = self.placement == "query" or (
+        token, stamp = token_of(credentials), compact_time(now)
+        if self.placement == "query" or (
             self.placement == "auto" and message.method == "GET" and not token
-        )
-        if "X-Amz-" in message.query:
-            stale = _SIGNING_PARAMETERS if in_url else _SIGNING_PARAMETERS | {"X-Amz-Expires"}
-            pairs = [pair for pair in pairs if pair[0] not in stale]
-        path = self._wire_path(message.path)
+        ):
+            return self._sign_url(message, credentials, stamp)
 
-        if in_url:
-            headers = {n: v for n, v in message.headers.items() if self._covers_in_url(n)}
-            extra, added = self._url_additions(pairs, token)
-            query = _write_query(
-                [
-                    *pairs,
-                    *extra,
-                    ("X-Amz-Algorithm", ALGORITHM),
-                    ("X-Amz-Credential", credential),
-                    ("X-Amz-Date", stamp),
-                    ("X-Amz-SignedHeaders", signed_names(headers)),
-                ]
-            )
-            steps = self._steps(
-                Message(message.method, path, query, headers, message.body), secret, stamp, in_url
-            )
-            return Signed(steps, added, path, f"{query}&X-Amz-Signature={steps.signature}")
-
-        added = self._header_additions(message) | {"x-amz-date": stamp}
+        added = self._header_additions(message)
+        added["x-amz-date"] = stamp
         if token:
             added[self.token_header] = token
         headers = message.headers | added
-        query = _write_query(pairs)
-        steps = self._steps(
-            Message(message.method, path, query, headers, message.body), secret, stamp, in_url
-        )
+        path, query = self._wire_path(message.path), message.query
+        if "X-Amz-" in query:
+            query = _write_query(_without(_URL_SIGNATURE | {"X-Amz-Expires"}, query))
+        query = self.canonical_query(query)
+        secret = credentials.secret_key.get_secret_value()
+        steps = self._steps(message, path, query, headers, secret, stamp, in_url=False)
         added["authorization"] = (
-            f"{ALGORITHM} Credential={credential}, "
+            f"{ALGORITHM} Credential={credentials.access_key}/{stamp[:8]}/{self._scope}, "
             f"SignedHeaders={signed_names(headers)}, Signature={steps.signature}"
         )
         return Signed(steps, added, path, query)
 
-    def steps(self, message: Message, secret: str) -> SigningSteps:
-        in_url = dict(parse_query(message.query)).get("X-Amz-Date")
-        return self._steps(message, secret, in_url or message.headers["x-amz-date"], bool(in_url))
+    def _sign_url(self, message: Message, credentials: Credentials, stamp: str) -> Signed:
+        headers = {n: v for n, v in message.headers.items() if self._covers_in_url(n)}
+        pairs = _without(_URL_SIGNATURE, message.query)
+        extra, added = self._url_additions(pairs, token_of(credentials))
+        extra += [
+            ("X-Amz-Algorithm", ALGORITHM),
+            ("X-Amz-Credential", f"{credentials.access_key}/{stamp[:8]}/{self._scope}"),
+            ("X-Amz-Date", stamp),
+            ("X-Amz-SignedHeaders", signed_names(headers)),
+        ]
+        path, query = self._wire_path(message.path), _write_query(pairs + extra)
+        secret = credentials.secret_key.get_secret_value()
+        steps = self._steps(message, path, query, headers, secret, stamp, in_url=True)
+        return Signed(steps, added, path, f"{query}&X-Amz-Signature={steps.signature}")
 
-    def _steps(self, message: Message, secret: str, stamp: str, in_url: bool) -> SigningSteps:
-        canonical = canonical_request(
-            message.method,
-            self._canonical_path(message.path),
-            message.query,
-            {name: self._squeeze(value) for name, value in message.headers.items()},
-            self._payload(message, in_url),
-        )
+    def steps(self, message: Message, secret: str) -> SigningSteps:
+        path, query, headers = message.path, message.query, message.headers
+        url_date = dict(parse_query(query)).get("X-Amz-Date")
+        stamp = url_date or headers["x-amz-date"]
+        return self._steps(message, path, query, headers, secret, stamp, in_url=bool(url_date))
+
+    def _steps(
+        self,
+        message: Message,
+        path: str,
+        query: str,
+        headers: dict[str, str],
+        secret: str,
+        stamp: str,
+        *,
+        in_url: bool,
+    ) -> SigningSteps:
+        if " " in (values := "".join(headers.values())) or "\t" in values:
+            headers = {name: self._squeeze(value) for name, value in headers.items()}
+        path, payload = self._canonical_path(path), self._payload(message, in_url)
+        canonical = canonical_request(message.method, path, query, headers, payload)
         day = stamp[:8]
         to_sign = f"{ALGORITHM}\n{stamp}\n{day}/{self._scope}\n{sha256_hex(to_bytes(canonical))}"
-        signature = hmac.digest(self._key(secret, day), to_sign.encode(), "sha256").hex()
-        return SigningSteps(canonical, to_sign, signature)
+        return SigningSteps(canonical, to_sign, self._signature(to_sign, secret, day))
 
     def _key(self, secret: str, day: str) -> bytes:
-        known_secret, known_day, key = self._daily_key
-        if known_day != day or known_secret != secret:
-            key = f"AWS4{secret}".encode()
-            for part in (day, self.region, self.service, "aws4_request"):
-                key = hmac.digest(key, part.encode(), "sha256")
-            self._daily_key = (secret, day, key)
+        key = f"AWS4{secret}".encode()
+        for part in (day, self.region, self.service, "aws4_request"):
+            key = hmac.digest(key, part.encode(), "sha256")
         return key
 
     # The rest is where S3 and Kingsoft differ.
@@ -136,7 +134,7 @@ class SigV4Scheme(Scheme):
         return encode_path(path)  # The wire path is encoded a second time.
 
     def _squeeze(self, value: str) -> str:
-        return re.sub(r"\s+", " ", value, flags=re.ASCII) if _has_blank(value) else value
+        return re.sub(r"\s+", " ", value, flags=re.ASCII)
 
     def _payload(self, message: Message, in_url: bool) -> str:
         return message.headers.get("x-amz-content-sha256") or sha256_hex(message.body)
@@ -183,8 +181,6 @@ class KingsoftScheme(SigV4Scheme):
 
     def _squeeze(self, value: str) -> str:
         """Blanks inside double quotes stay."""
-        if not _has_blank(value):
-            return value
         return re.sub(r'("[^"]*")|\s+', lambda match: match[1] or " ", value, flags=re.ASCII)
 
     def _payload(self, message: Message, in_url: bool) -> str:
@@ -204,8 +200,8 @@ def aws_scheme(
     return (S3Scheme if service == "s3" else SigV4Scheme)(region, service, placement, sign_headers)
 
 
-def _has_blank(value: str) -> bool:
-    return " " in value or "\t" in value
+def _without(names: frozenset[str], query: str) -> Pairs:
+    return [pair for pair in parse_query(query) if pair[0] not in names]
 
 
 def _write_query(pairs: Pairs) -> str:

@@ -1,6 +1,7 @@
 """How things are measured and shown."""
 
 import gc
+import operator
 import statistics
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-ROUNDS = 15
+ROUNDS = 25
 
 
 def cpu_each(work, count):
@@ -28,9 +29,9 @@ def calls(call, count):
 
 
 def in_turn(samplers, rounds=ROUNDS):
-    """Each sampler's median over rounds in which all take turns, after one round to warm up."""
+    """Each sampler's figures from rounds in which all take turns, after one round to warm up."""
     taken = [{name: sample() for name, sample in samplers.items()} for _ in range(rounds + 1)]
-    return {name: statistics.median(round[name] for round in taken[1:]) for name in samplers}
+    return {name: [round[name] for round in taken[1:]] for name in samplers}
 
 
 def in_new_process(code):
@@ -42,7 +43,9 @@ def in_new_process(code):
 
 def row(work, peer, ours, theirs, unit, goal=None):
     scale = {"µs": 1e6, "ms": 1e3, "MiB": 2**-20}[unit]
-    ratio = ours / theirs
+    # The ratio is taken within each round, since a shared machine changes speed between rounds.
+    ratio = statistics.median(map(operator.truediv, ours, theirs))
+    ours, theirs = statistics.median(ours), statistics.median(theirs)
     verdict = "" if goal is None else f"{goal} {'met' if ratio <= goal else 'MISSED'}"
     figures = f"{ours * scale:,.1f} {unit} | {theirs * scale:,.1f} {unit} | {ratio:.3f}"
     print(f"| {work} | {peer} | {figures} | {verdict} |", flush=True)

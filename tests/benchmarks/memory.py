@@ -27,9 +27,11 @@ def high_water():
 
 def run(url):
     def peak(work, size):
-        return in_new_process(
-            f"import {__name__} as m; m.{work}({url!r}, {size}); print(m.high_water())"
-        )
+        return [
+            in_new_process(
+                f"import {__name__} as m; m.{work}({url!r}, {size}); print(m.high_water())"
+            )
+        ]
 
     large, small = peak("iterate", 200_000), peak("iterate", 20_000)
     row("Peak memory, `iter` over 200,000 VPCs", "the same over 20,000", large, small, "MiB", 1.1)

@@ -59,7 +59,7 @@ def huawei(target):
 
 
 async def talk(reader, writer):
-    with suppress(asyncio.IncompleteReadError, ConnectionError):
+    with suppress(asyncio.IncompleteReadError, asyncio.CancelledError, ConnectionError):
         while head := (await reader.readuntil(b"\r\n\r\n")).decode().lower():
             left = int(head.partition("content-length:")[2].partition("\r")[0] or 0)
             while left:

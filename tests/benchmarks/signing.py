@@ -22,7 +22,7 @@ HOST, PATH = "127.0.0.1", f"/v1/{PROJECT}/vpcs"
 PARAMS = [("limit", "2"), ("marker", "13551d6b-755d-4757-b956-536f674975c0")]
 QUERY = "&".join(map("=".join, PARAMS))
 HEADERS = {"Content-Type": "application/json"}
-COUNT = 2000
+COUNT = 500
 
 
 def signing(build, sign):
@@ -96,7 +96,8 @@ def run(url):
                 lambda: b"x" * 300,
                 lambda text: hmac.digest(key, hashlib.sha256(text).hexdigest().encode(), "sha256"),
             ),
-        }
+        },
+        rounds=75,
     )
     sdk = "huaweicloudsdkcore `Signer.sign`"
     row("Sign a GET, Huawei", sdk, took["huawei"], took["sdk"], "µs", 0.7)

@@ -58,5 +58,5 @@ def run(url):
         row(work, package, took["ours"], took["sdk"], "ms")
 
     for package in PACKAGES.values():
-        sizes = installed_size("cloudclient"), installed_size(package)
+        sizes = [installed_size("cloudclient")], [installed_size(package)]
         row("Installed size with dependencies", package, *sizes, "MiB")

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from cloudclient import ConfigurationError, Credentials, HuaweiAuth
-from cloudclient._credentials import cache
+from cloudclient._credentials import cache, fetch
 from cloudclient._credentials.cache import CredentialCache
 from tests.support import KEYS, SECRET, FakeClock
 
@@ -127,7 +127,7 @@ async def test_a_hung_provider_is_given_up_and_asked_again(source, monkeypatch):
     keys = CredentialCache(source.issue, source.clock)
     source.gate.clear()
     with monkeypatch.context() as patch:
-        patch.setattr(cache, "FETCH_TIMEOUT", 0.05)
+        patch.setattr(fetch, "FETCH_TIMEOUT", 0.05)
         with pytest.raises(ConfigurationError, match="took over"):
             await keys.aget()
     source.gate.set()

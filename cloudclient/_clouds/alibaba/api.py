@@ -20,7 +20,6 @@ from .errors import MONITOR_RULES, RULES, monitor_succeeded
 
 T = TypeVar("T")
 
-_SCHEME = Acs3Scheme()
 _MONITOR_HOST = "https://metrichub-cms-cn-hangzhou.aliyuncs.com"  # The only one documented.
 
 
@@ -43,7 +42,7 @@ class AlibabaApi(ActionApi):
         """Every action, reads too, is a POST with its parameters in the query."""
         if service not in self._services:
             url = self._endpoints.url(service, "https://{service}.{region}.aliyuncs.com")
-            self._services[service] = Service(url, _SCHEME, RULES)
+            self._services[service] = Service(url, Acs3Scheme(), RULES)
         if "RegionId" not in params:
             params = {"RegionId": self._endpoints.region, **params}
         return self._session.call(

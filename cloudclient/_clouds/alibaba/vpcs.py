@@ -40,7 +40,7 @@ def _tags(tags: Any) -> Any:
 
 def _wrapped(outer: str, inner: str) -> Any:
     """Alibaba wraps each array in an object."""
-    return Field(default_factory=list, validation_alias=AliasPath(outer, inner))
+    return Field((), validation_alias=AliasPath(outer, inner))
 
 
 class AlibabaVpc(Vpc):

@@ -25,7 +25,6 @@ from .keys import PROJECT_VARIABLES
 
 T = TypeVar("T")
 
-_SCHEME = HuaweiScheme()
 _GIVE_PROJECT = f"Pass project_id=, or set {PROJECT_VARIABLES[0]}."
 
 
@@ -129,7 +128,7 @@ class HuaweiApi:
         if name not in self._services:
             in_eu = name == "iam" and self._endpoints.known_region == "eu-west-101"
             host = "https://{service}.{region}.myhuaweicloud." + ("eu" if in_eu else "com")
-            self._services[name] = Service(self._endpoints.url(name, host), _SCHEME, RULES)
+            self._services[name] = Service(self._endpoints.url(name, host), HuaweiScheme(), RULES)
         return self._services[name]
 
     def _look_up_project(self, region: str) -> Flow[str]:

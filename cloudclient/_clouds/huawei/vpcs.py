@@ -6,11 +6,9 @@ from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from ipaddress import IPv4Network
 from typing import Annotated, Any, TypeVar
 
-from pydantic import Field
-
 from ..._core import arguments
 from ..._core.flow import Flow
-from ..._core.models import Model, NullAs, Text, UtcTime
+from ..._core.models import Flag, Model, NullAs, Text, UtcTime
 from ..._core.paging import Page
 from ..._core.reply import Reply
 from ..._core.resources import AsyncVpcs, Vpcs
@@ -30,10 +28,12 @@ class HuaweiRoute(Model):
 class HuaweiVpc(Vpc):
     """Its `status` is CREATING and then OK."""
 
-    routes: Annotated[list[HuaweiRoute], NullAs(list)] = Field(default_factory=list)
+    routes: Annotated[tuple[HuaweiRoute, ...], NullAs(tuple)] = ()
     enterprise_project_id: Text = ""
     tenant_id: Text = ""
     updated_at: UtcTime = None
+    block_service_endpoint_states: Text = ""
+    enable_network_address_usage_metrics: Flag = False
 
 
 class _One(Model):

@@ -17,10 +17,6 @@ def _sent_as(*names: str, default: Any = "") -> Any:
     return Field(default, validation_alias=AliasChoices(*names))
 
 
-def _list_sent_as(name: str) -> Any:
-    return Field(default_factory=list, validation_alias=name)
-
-
 class _Bill(Model):
     model_config = PASCAL_CASE
 
@@ -43,7 +39,7 @@ class ProjectCost(_Bill):
     id: Text = _sent_as("ProjectId", "Id")
     name: Text = _sent_as("ProjectName", "Name")
     cost: Decimal = Field(validation_alias=AliasChoices("RealTotalCost", "Cost"))
-    products: Annotated[list[ProductCost], NullAs(list)] = _list_sent_as("Details")
+    products: Annotated[tuple[ProductCost, ...], NullAs(tuple)] = _sent_as("Details", default=())
     """Filled only in a `MonthlyBill`."""
 
 
@@ -52,8 +48,12 @@ class MonthlyBill(_Bill):
     month: Text = _sent_as("BillMonth")
     type: Text = _sent_as("BillType")
     total: Decimal = Field(validation_alias="Sum")
-    products: Annotated[list[ProductCost], NullAs(list)] = _list_sent_as("BillProductSet")
-    projects: Annotated[list[ProjectCost], NullAs(list)] = _list_sent_as("BillProjectSet")
+    products: Annotated[tuple[ProductCost, ...], NullAs(tuple)] = _sent_as(
+        "BillProductSet", default=()
+    )
+    projects: Annotated[tuple[ProjectCost, ...], NullAs(tuple)] = _sent_as(
+        "BillProjectSet", default=()
+    )
 
 
 class _Summary(_Bill):
@@ -63,11 +63,15 @@ class _Summary(_Bill):
 
 
 class ProductSummary(_Summary):
-    products: Annotated[list[ProductCost], NullAs(list)] = _list_sent_as("SummaryOverview")
+    products: Annotated[tuple[ProductCost, ...], NullAs(tuple)] = _sent_as(
+        "SummaryOverview", default=()
+    )
 
 
 class ProjectSummary(_Summary):
-    projects: Annotated[list[ProjectCost], NullAs(list)] = _list_sent_as("SummaryOverview")
+    projects: Annotated[tuple[ProjectCost, ...], NullAs(tuple)] = _sent_as(
+        "SummaryOverview", default=()
+    )
 
 
 class InstanceBill(_Bill):

@@ -43,11 +43,11 @@ class KingsoftVpc(Vpc):
     cidr: Text = Field("", validation_alias="CidrBlock")
     created_at: BeijingTime = Field(None, validation_alias="CreateTime")
     is_default: Flag = False
-    ipv6_cidrs: Annotated[list[str], _each("Ipv6CidrBlock")] = Field(
-        default_factory=list, validation_alias="Ipv6CidrBlockAssociationSet"
+    ipv6_cidrs: Annotated[tuple[str, ...], _each("Ipv6CidrBlock")] = Field(
+        (), validation_alias="Ipv6CidrBlockAssociationSet"
     )
-    secondary_cidrs: Annotated[list[str], _each("Cidr")] = Field(
-        default_factory=list, validation_alias="SecondaryCidrSet"
+    secondary_cidrs: Annotated[tuple[str, ...], _each("Cidr")] = Field(
+        (), validation_alias="SecondaryCidrSet"
     )
 
 

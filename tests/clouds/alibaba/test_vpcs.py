@@ -34,7 +34,7 @@ async def test_the_documented_list(vpcs, route):
     [vpc] = page
     assert (vpc.id, vpc.name, vpc.cidr, vpc.status) == (ID, "demo", "10.0.0.0/16", "Available")
     assert vpc.created_at == datetime(2025, 3, 14, 9, 26, 53, tzinfo=timezone.utc)
-    assert (vpc.tags, vpc.vswitch_ids) == ({"env": "test"}, ["vsw-bp1example00000000001"])
+    assert (vpc.tags, vpc.vswitch_ids) == ({"env": "test"}, ("vsw-bp1example00000000001",))
     assert (vpc.region_id, vpc.OwnerId) == ("cn-hangzhou", 1234567890123456)
     assert (page.next_marker, page.request_id) == (None, "7C1E2A90")
 

@@ -30,8 +30,12 @@ def one(**fields):
 async def test_the_documented_reply(vpcs, route):
     route.respond(json={"vpcs": [EXAMPLE]}, headers={"X-Request-Id": "5d0c1f7e"})
     page = await vpcs.list(limit=2)
-    assert page[0].model_dump() == EXAMPLE | {"created_at": WHEN, "updated_at": WHEN}
-    assert (page[0].routes[0].nexthop, page[0].block_service_endpoint_states) == ("10.0.1.5", "off")
+    assert page[0].model_dump() == EXAMPLE | {
+        "routes": tuple(EXAMPLE["routes"]),
+        "created_at": WHEN,
+        "updated_at": WHEN,
+    }
+    assert page[0].routes[0].nexthop == "10.0.1.5"
     assert (page.next_marker, page.request_id) == (None, "5d0c1f7e")
     sent = route.calls.last.request
     assert sent.url.raw_path.decode() == f"/v1/{PROJECT}/vpcs?limit=2"
@@ -45,11 +49,20 @@ async def test_each_timestamp_spelling(vpcs, route, suffix):
 
 
 async def test_nulls_numbers_and_new_statuses(vpcs, route):
-    odd = {"enterprise_project_id": 0, "status": "MIGRATING", "updated_at": ""}
+    odd = {
+        "enterprise_project_id": 0,
+        "status": "MIGRATING",
+        "updated_at": "",
+        "enable_shared_snat": True,
+    }
     route.return_value = one(name=None, routes=None, created_at=None, **odd)
     vpc = await vpcs.get("a")
-    assert (vpc.name, vpc.routes, vpc.created_at, vpc.updated_at) == ("", [], None, None)
-    assert (vpc.enterprise_project_id, vpc.status) == ("0", "MIGRATING")
+    assert (vpc.name, vpc.routes, vpc.created_at, vpc.updated_at) == ("", (), None, None)
+    assert (vpc.enterprise_project_id, vpc.status, vpc.enable_shared_snat) == (
+        "0",
+        "MIGRATING",
+        True,
+    )
 
 
 @pytest.mark.parametrize("bad", [{"id": None}, {"name": {}}, {"created_at": "yesterday"}])

@@ -65,7 +65,7 @@ async def test_monthly(billing, route):
     assert (bill.id, bill.month, bill.total) == ("example-bill-1", "2024-02", Decimal("58.5"))
     [product], [project] = bill.products, bill.projects
     assert (product.code, product.name, product.cost) == ("KEC", "云主机", Decimal("58.5"))
-    assert (project.id, project.name, project.products) == ("0", "默认项目", [product])
+    assert (project.id, project.name, project.products) == ("0", "默认项目", (product,))
     query = "Action=GetMonthBill&BillEndMonth=2024-02&BillStartMonth=2024-01&Version=2018-06-01"
     assert_sent(route, "bill", query)
 

@@ -38,7 +38,7 @@ async def test_further_ranges(vpcs, route):
     ranges = {"SecondaryCidrSet": [{"Cidr": "10.1.0.0/16"}], "Ipv6CidrBlockAssociationSet": None}
     route.respond(json={"VpcSet": [{"VpcId": ID, **ranges}]})
     vpc = await vpcs.get(ID)
-    assert (vpc.secondary_cidrs, vpc.ipv6_cidrs) == (["10.1.0.0/16"], [])
+    assert (vpc.secondary_cidrs, vpc.ipv6_cidrs) == (("10.1.0.0/16",), ())
 
 
 @pytest.mark.parametrize("body", [EXAMPLE, '{"RequestId": "r"}'], ids=["another", "nothing"])
