@@ -47,11 +47,13 @@ class Reply:
         return model.model_validate(self.exact_json())
 
     def request_id(self) -> str | None:
-        """From a header, such as X-Request-Id, or else from the body, JSON or XML."""
+        """From a header, such as X-Request-Id, or else from either end of a JSON or XML body."""
         for name, value in self.headers.raw:
             if value and name.lower().endswith((b"-request-id", b"-iam-trace-id")):
                 return value.decode("latin-1")
-        found = re.search(rb'(?i)["<]request_?id(?:"\s*:\s*"|>)([\w.:-]+)', self.body)
+        body = self.body
+        ends = body if len(body) < 16384 else body[:8192] + b" " + body[-8192:]
+        found = re.search(rb'(?i)["<]request_?id(?:"\s*:\s*"|>)([\w.:-]+)["<]', ends)
         return found[1].decode() if found else None
 
 

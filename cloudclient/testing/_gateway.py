@@ -47,7 +47,8 @@ class Gateway:
         self.transport = Transport(self._handle)
         self._clock = in_utc(clock)
         self._keys: dict[str, Credentials] = {}
-        self._account = account = Account(self._now, self._keys.get, project_id)
+        self._providers: list[Provider] = []
+        self._account = account = Account(self._now, self._key, project_id)
         self._huawei, self._kingsoft = Huawei(account), Kingsoft(account)
         self._alibaba, self._monitor = Alibaba(account), CloudMonitor(account)
         self._faults: deque[Fault | None] = deque()
@@ -79,9 +80,13 @@ class Gateway:
         return serving(self._handle)
 
     def add_credentials(self, credentials: Credentials | Provider) -> None:
-        """Accept one more key, or replace one of the same name. A provider is asked once."""
-        key = CredentialCache(credentials, self._now).get()
-        self._keys[key.access_key] = key
+        """Accept one more key, or replace one of the same name.
+
+        A provider is asked now, and again whenever a request names an unknown key.
+        """
+        self._learn(credentials)
+        if callable(credentials):
+            self._providers.append(credentials)
 
     def add_vpc(self, *, name: str, cidr: str, description: str = "") -> Vpc:
         with self._lock:
@@ -102,6 +107,16 @@ class Gateway:
         if not all(fault is None or isinstance(fault, Fault) for fault in faults):
             raise TypeError("inject takes faults such as Fault.throttle(), or None")
         self._faults.extend(faults)
+
+    def _learn(self, credentials: Credentials | Provider) -> None:
+        key = CredentialCache(credentials, self._now).get()
+        self._keys[key.access_key] = key
+
+    def _key(self, access_key: str) -> Credentials | None:
+        if access_key not in self._keys:
+            for provider in self._providers:
+                self._learn(provider)
+        return self._keys.get(access_key)
 
     def _now(self) -> datetime:
         return self._clock() + self.skew

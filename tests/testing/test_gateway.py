@@ -120,6 +120,12 @@ def test_a_throttle_can_ask_for_a_wait(scheme, header, value, http, gateway):
     assert http.request(**GOOD[scheme]).headers[header] == value
 
 
+def test_a_provider_is_asked_again_for_an_unknown_key():
+    gateway = Gateway(iter([KEYS, TEMPORARY]).__next__, project_id=PROJECT)
+    with connect(gateway) as http:
+        assert http.get(VPCS, auth=AUTHS["huawei"](TEMPORARY)).status_code == 200
+
+
 def test_inject_takes_only_faults(gateway):
     with pytest.raises(TypeError, match=r"Fault\.throttle"):
         gateway.inject("throttle")

@@ -67,9 +67,10 @@ class HuaweiApi:
         path, _, query = path.partition("?")
         pairs = parse_query(query) + arguments.repeated(params or {})
         fields: dict[str, str | bytes] = {}
+        if content is None:  # With no body too, as Huawei's SDK and its guide's example do.
+            fields["content-type"] = "application/json"
         if body is not None:
             content = json.dumps(body, ensure_ascii=False, allow_nan=False).encode()
-            fields["content-type"] = "application/json"
         fields.update(headers or {})
         target = self._service(service)
         regional = service != "iam" and "x-domain-id" not in fields

@@ -40,6 +40,7 @@ async def test_the_documented_reply(vpcs, route):
     sent = route.calls.last.request
     assert sent.url.raw_path.decode() == f"/v1/{PROJECT}/vpcs?limit=2"
     assert sent.headers["x-project-id"] == PROJECT
+    assert sent.headers["content-type"] == "application/json"
 
 
 @pytest.mark.parametrize("suffix", ["", "Z", ".000+00:00"])
