@@ -48,6 +48,12 @@ class WaitTimeoutError(CloudError):
 class APIError(CloudError):
     """The cloud refused the request."""
 
+    status_code: int
+    code: str
+    """The vendor's code, or "" if the reply has none."""
+    message: str
+    request_id: str | None
+
     def __init__(
         self, message: str, *, status_code: int, code: str = "", request_id: str | None = None
     ) -> None:

@@ -2,34 +2,20 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, Generic, TypeVar, overload
 
 from pydantic import BaseModel
 
+from .api import ActionApi
 from .client import AsyncClient, SyncClient
-from .flow import Flow
 
 M = TypeVar("M", bound=BaseModel)
-Api = TypeVar("Api", bound="ActionApi")
+A = TypeVar("A", bound=ActionApi)
 
 
-class ActionApi(ABC):
-    @abstractmethod
-    def call(
-        self,
-        service: str,
-        action: str,
-        version: str,
-        params: Mapping[str, Any],
-        model: type[BaseModel] | None,
-        idempotent: bool,
-    ) -> Flow[Any]: ...
-
-
-class ActionClient(SyncClient, Generic[Api]):
-    _api: Api
+class ActionClient(SyncClient, Generic[A]):
+    _api: A
 
     @overload
     def call(
@@ -72,8 +58,8 @@ class ActionClient(SyncClient, Generic[Api]):
         )
 
 
-class AsyncActionClient(AsyncClient, Generic[Api]):
-    _api: Api
+class AsyncActionClient(AsyncClient, Generic[A]):
+    _api: A
 
     @overload
     async def call(

@@ -12,6 +12,7 @@ from .._credentials.model import Credentials, Provider
 from .._credentials.search import Search
 from .._time import Clock
 from . import arguments
+from .api import Api
 from .drivers import AsyncDriver, Driver
 from .endpoints import Endpoints
 from .session import Session
@@ -52,7 +53,7 @@ class BaseClient(ABC, Generic[HttpClient]):
         self._api: Any = self._make_api()
 
     @abstractmethod
-    def _make_api(self) -> object: ...
+    def _make_api(self) -> Api: ...
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} region={self._endpoints.known_region!r}>"

@@ -160,6 +160,8 @@ def cli_profile(path: Path, profile: str | None) -> tuple[dict[str, Any], str]:
     if not isinstance(profiles, list) or not all(isinstance(entry, dict) for entry in profiles):
         raise ConfigurationError(f"{path}: profiles is not a list of objects.")
     found = named({str(entry.get("name")): entry for entry in profiles}, name)
+    if profiles and found is None and profile is None and text_in(document, "current"):
+        raise ConfigurationError(f"{path}: current names the profile {name!r}, which it lacks.")
     return document | found if found else {}, f"The profile {name!r} in {path}"
 
 

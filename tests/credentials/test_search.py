@@ -208,6 +208,7 @@ BROKEN = [
     (".aliyun/config.json", cli_file(ALIBABA_PROFILE | {"mode": "RamRoleArn"}), "'RamRoleArn'"),
     (".aliyun/config.json", cli_file(ALIBABA_PROFILE)[:-9], "not valid JSON at line"),
     (".aliyun/config.json", "[" * 200_000, "nested too deeply"),
+    (".aliyun/config.json", cli_file(ALIBABA_PROFILE, current="gone"), "'gone', which it lacks"),
     (".aliyun/config.json", "[]", "not an object"),
     (".aliyun/config.json", '{"profiles": ["Marker"]}', "not a list of objects"),
     (".alibabacloud/credentials.ini", "[default]\ntype = ecs_ram_role", "mode 'ecs_ram_role'"),

@@ -5,30 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from pydantic import BaseModel
-
 from ..._core import arguments
-from ..._core.actions import ActionApi
-from ..._core.endpoints import Endpoints
+from ..._core.api import ActionApi
 from ..._core.flow import Flow
 from ..._core.operation import Operation, Service
 from ..._core.reply import Reply
-from ..._core.session import Session
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 from .errors import MONITOR_RULES, RULES, monitor_succeeded
 
 T = TypeVar("T")
 
+_MONITOR = "metrichub-cms"
 _MONITOR_HOST = "https://metrichub-cms-cn-hangzhou.aliyuncs.com"  # The only one documented.
 
 
 class AlibabaApi(ActionApi):
-    def __init__(self, session: Session, endpoints: Endpoints) -> None:
-        self._session = session
-        self._endpoints = endpoints
-        self._services: dict[str, Service] = {}
-
     def send(
         self,
         service: str,
@@ -40,48 +32,26 @@ class AlibabaApi(ActionApi):
         idempotent: bool,
     ) -> Flow[T]:
         """Every action, reads too, is a POST with its parameters in the query."""
-        if service not in self._services:
-            url = self._endpoints.url(service, "https://{service}.{region}.aliyuncs.com")
-            self._services[service] = Service(url, Acs3Scheme(), RULES)
         if "RegionId" not in params:
             params = {"RegionId": self._endpoints.region, **params}
         return self._session.call(
             Operation(
                 f"alibaba.{service} {action}",
-                self._services[service],
+                self._service(service),
                 "POST",
                 "/",
                 parse,
-                idempotent,
+                idempotent or bool(params.get("ClientToken")),
                 arguments.flattened(params),
                 {"x-acs-action": action, "x-acs-version": version},
             )
         )
 
-    def call(
-        self,
-        service: str,
-        action: str,
-        version: str,
-        params: Mapping[str, Any],
-        model: type[BaseModel] | None,
-        idempotent: bool,
-    ) -> Flow[Any]:
-        return self.send(
-            service,
-            arguments.word("action", action),
-            arguments.word("version", version),
-            params,
-            lambda reply: reply.model(model) if model else reply.json(),
-            idempotent=idempotent or bool(params.get("ClientToken")),
-        )
-
     def upload(self, kind: str, body: bytes) -> Flow[None]:
-        url = self._endpoints.url("metrichub-cms", _MONITOR_HOST)
         return self._session.call(
             Operation(
                 f"alibaba.{kind}s.put",
-                Service(url, CloudMonitorScheme(), MONITOR_RULES, monitor_succeeded),
+                self._service(_MONITOR),
                 "POST",
                 f"/{kind}/custom/upload",
                 lambda reply: None,
@@ -90,3 +60,10 @@ class AlibabaApi(ActionApi):
                 content=body,
             )
         )
+
+    def _make_service(self, name: str) -> Service:
+        if name == _MONITOR:
+            url = self._endpoints.url(name, _MONITOR_HOST)
+            return Service(url, CloudMonitorScheme(), MONITOR_RULES, monitor_succeeded)
+        url = self._endpoints.url(name, "https://{service}.{region}.aliyuncs.com")
+        return Service(url, Acs3Scheme(), RULES)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AliasPath, BeforeValidator, Field
 
+from ..._core import arguments
 from ..._core.flow import Flow
 from ..._core.models import PASCAL_CASE, Flag, Model, Text, Texts, UtcTime
 from ..._core.paging import Page, read_marker, write_marker
@@ -126,9 +127,7 @@ class AlibabaVpcFlows(VpcFlows[AlibabaVpc]):
             "Tag": [{"Key": key, "Value": value} for key, value in tags.items()],
             **_parameters(fields),
         }
-        # Only the token makes it safe to repeat, and Alibaba ignores an empty one.
-        if not params["ClientToken"]:
-            raise ValueError("client_token must not be empty")
+        arguments.text("client_token", params["ClientToken"])  # Only it makes a repeat safe.
         created = yield from self._send("CreateVpc", params, lambda r: r.model(AlibabaVpc))
         try:
             return (yield from self._get(created.id))

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from ..._core import arguments
+from ..._core.api import Api
 from ..._core.endpoints import Endpoints
 from ..._core.flow import Flow, Once
 from ..._core.models import Model, Text
@@ -37,11 +38,9 @@ class _Projects(Model):
     projects: list[_Project]
 
 
-class HuaweiApi:
+class HuaweiApi(Api):
     def __init__(self, session: Session, endpoints: Endpoints, project_id: str | None) -> None:
-        self._session = session
-        self._endpoints = endpoints
-        self._services: dict[str, Service] = {}
+        super().__init__(session, endpoints)
         self._project: str | Once[str]
         if project_id is None:
             self._project = Once(partial(self._look_up_project, endpoints.region))
@@ -125,12 +124,10 @@ class HuaweiApi:
             headers=arguments.header_fields(headers or {}),
         )
 
-    def _service(self, name: str) -> Service:
-        if name not in self._services:
-            in_eu = name == "iam" and self._endpoints.known_region == "eu-west-101"
-            host = "https://{service}.{region}.myhuaweicloud." + ("eu" if in_eu else "com")
-            self._services[name] = Service(self._endpoints.url(name, host), HuaweiScheme(), RULES)
-        return self._services[name]
+    def _make_service(self, name: str) -> Service:
+        in_eu = name == "iam" and self._endpoints.known_region == "eu-west-101"
+        host = "https://{service}.{region}.myhuaweicloud." + ("eu" if in_eu else "com")
+        return Service(self._endpoints.url(name, host), HuaweiScheme(), RULES)
 
     def _look_up_project(self, region: str) -> Flow[str]:
         def parse(reply: Reply) -> list[str]:

@@ -9,13 +9,11 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel
 
 from ..._core import arguments
-from ..._core.actions import ActionApi
-from ..._core.endpoints import Endpoints
+from ..._core.api import ActionApi
 from ..._core.flow import Flow
 from ..._core.models import AssumeZone
 from ..._core.operation import Operation, Service
 from ..._core.reply import Reply
-from ..._core.session import Session
 from ..._signing.encoding import write_query
 from ..._signing.sigv4 import KingsoftScheme
 from .errors import RULES, succeeded
@@ -31,11 +29,6 @@ BeijingTime = Annotated[datetime | None, AssumeZone(timezone(timedelta(hours=8))
 
 
 class KingsoftApi(ActionApi):
-    def __init__(self, session: Session, endpoints: Endpoints) -> None:
-        self._session = session
-        self._endpoints = endpoints
-        self._services: dict[str, Service] = {}
-
     def send(
         self,
         service: str,
@@ -57,29 +50,14 @@ class KingsoftApi(ActionApi):
             Operation(name, target, "POST", "/", parse, idempotent, headers=_FORM, content=form)
         )
 
-    def call(
-        self,
-        service: str,
-        action: str,
-        version: str,
-        params: Mapping[str, Any],
-        model: type[BaseModel] | None,
-        idempotent: bool,
-    ) -> Flow[Any]:
-        def parse(reply: Reply) -> Any:
-            if service in BILLING_SERVICES:
-                return reply.exact_model(model) if model else reply.exact_json()
-            return reply.model(model) if model else reply.json()
+    def _parse(self, service: str, reply: Reply, model: type[BaseModel] | None) -> Any:
+        if service in BILLING_SERVICES:
+            return reply.exact_model(model) if model else reply.exact_json()
+        return super()._parse(service, reply, model)
 
-        action, version = arguments.word("action", action), arguments.word("version", version)
-        return self.send(service, action, version, params, parse, idempotent=idempotent)
-
-    def _service(self, name: str) -> Service:
-        if name not in self._services:
-            # All regions share a host: the one in the signature's scope is the one addressed.
-            region = BILLING_REGION if name in BILLING_SERVICES else self._endpoints.region
-            url = self._endpoints.url(name, "https://{service}.api.ksyun.com", region)
-            # In the header, as Kingsoft's SDKs do, since URLs end up in logs.
-            scheme = KingsoftScheme(region, name, "header")
-            self._services[name] = Service(url, scheme, RULES, succeeded)
-        return self._services[name]
+    def _make_service(self, name: str) -> Service:
+        # All regions share a host: the one in the signature's scope is the one addressed.
+        region = BILLING_REGION if name in BILLING_SERVICES else self._endpoints.region
+        url = self._endpoints.url(name, "https://{service}.api.ksyun.com", region)
+        # In the header, as Kingsoft's SDKs do, since URLs end up in logs.
+        return Service(url, KingsoftScheme(region, name, "header"), RULES, succeeded)
