@@ -1,0 +1,94 @@
+"""The examples of the README and the manual run, and their links lead somewhere."""
+
+import ast
+import inspect
+import re
+import shlex
+from contextlib import nullcontext
+from pathlib import Path
+
+import pytest
+import respx
+from fastapi.testclient import TestClient
+
+import cloudclient
+from cloudclient import Credentials
+from cloudclient._cli import main
+from cloudclient.testing import Gateway
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+
+
+def text(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", text(page))
+
+
+@pytest.fixture
+def gateway(monkeypatch):
+    """It accepts the manual's example key, which is also put in the environment."""
+    for access_name, secret_name in [
+        ("HW_ACCESS_KEY", "HW_SECRET_KEY"),
+        ("KSYUN_ACCESS_KEY", "KSYUN_SECRET_KEY"),
+        ("ALICLOUD_ACCESS_KEY", "ALICLOUD_SECRET_KEY"),
+    ]:
+        monkeypatch.setenv(access_name, "EXAMPLEKEY")
+        monkeypatch.setenv(secret_name, "example-secret")
+    gateway = Gateway(Credentials(access_key="EXAMPLEKEY", secret_key="example-secret"))
+    for name in ("web", "database", "staging"):
+        gateway.add_vpc(name=name, cidr="10.0.0.0/16")
+    gateway.add_bill(month="2025-03", product="KEC", cost="58.50")
+    return gateway
+
+
+async def settle(result):
+    if inspect.isawaitable(result):
+        await result
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+async def test_python_examples(page, gateway):
+    clouds = respx.mock(assert_all_called=False)
+    clouds.route().side_effect = gateway.transport.handle_request
+    names = {"__name__": __name__}
+    with nullcontext() if "import respx" in text(page) else clouds:
+        for block in blocks(page, "python"):
+            if "httpx_aiohttp" in block:
+                pytest.importorskip("httpx_aiohttp")
+            code = compile(block, page, "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
+            await settle(eval(code, names))
+        tests = [value for name, value in names.items() if name.startswith("test_")]
+        for test in tests:
+            await settle(test())
+        if "app" in names:
+            with TestClient(names["app"]) as service:
+                assert service.get(f"/vpcs/{gateway.vpcs[0].id}").json()["name"] == "web"
+                assert service.get("/vpcs/absent").status_code == 404
+        assert tests or clouds.calls
+
+
+@pytest.mark.parametrize("line", "".join(blocks("signing.md", "sh")).splitlines())
+def test_command_examples(line, gateway, capsys):
+    assert main(shlex.split(line)[1:]) == 0
+    assert capsys.readouterr().out.startswith("curl ")
+
+
+def test_ci_runs_the_readmes_command():
+    assert blocks("README.md", "sh")[1] in (ROOT / ".ci" / "run").read_text()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
+        target = PAGES[page].parent / file if file else PAGES[page]
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+        assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
+
+
+def test_the_reference_has_every_public_name():
+    reference = text("reference.md")
+    assert [name for name in cloudclient.__all__ if f"`{name}`" not in reference] == []
