@@ -1,6 +1,9 @@
 """The whole workflow. Plain `nox` runs everything but the benchmark."""
 
+import os
 import platform
+import shutil
+import subprocess
 
 import nox
 
@@ -11,6 +14,10 @@ nox.options.error_on_missing_interpreters = False
 PROJECT = nox.project.load_toml("pyproject.toml")
 THIS_PYTHON = ".".join(platform.python_version_tuple()[:2])
 PYTHONS = nox.project.python_versions(PROJECT)
+
+if shutil.which("pyenv"):  # Its shims serve only the versions that are switched on.
+    asked = ("pyenv version-name", "pyenv versions --bare")
+    os.environ["PYENV_VERSION"] = ":".join(" ".join(map(subprocess.getoutput, asked)).split())
 
 
 def group(*names):
@@ -35,9 +42,7 @@ def types(session):
 def tests(session):
     """The whole suite on this Python, with branch coverage, and the types that users see."""
     session.install("-e", ".[aiohttp]", *group("tests", "types"))
-    session.run(
-        "pytest", "-q", "-n", "auto", *(session.posargs or ["--cov", "tests", "tests/typing"])
-    )
+    session.run("pytest", "-q", "-n", "auto", *(session.posargs or ["--cov=cloudclient"]))
 
 
 @nox.session(python=[version for version in PYTHONS if version != THIS_PYTHON])
