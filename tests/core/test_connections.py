@@ -145,8 +145,9 @@ async def test_a_bad_environment_shows_at_once(make_client, monkeypatch, name, v
         (b"HTTP/1.1 200 OK\r\n\r\n", b" "),
         (b"HTTP/1.1 200 OK\r\nX-Slow: ", b"x"),
         (b"", b"HTTP/1.1 102 Processing\r\n\r\n"),
+        (b"", b"HTTP/1.1 102 Processing\r\n\r\n" * 2000),
     ],
-    ids=["body", "headers", "interim replies"],
+    ids=["body", "headers", "interim replies", "a flood of them"],
 )
 async def test_a_dripping_reply_ends(make_client, maybe_tls, start, drop):
     finished = []

@@ -134,6 +134,18 @@ async def test_a_hung_provider_is_given_up_and_asked_again(source, monkeypatch):
     assert (await keys.aget()).access_key == "K2"
 
 
+async def test_a_sync_caller_on_a_loop_does_not_wait_for_a_renewal(source, monkeypatch):
+    """This is how an httpx2.AsyncClient calls an Auth."""
+    monkeypatch.setattr(cache, "RENEWAL_PATIENCE", 60)
+    keys = CredentialCache(source.issue_async, source.clock)
+    keys.get()
+    source.clock.advance(minutes=56)
+    source.gate.clear()
+    assert keys.get().access_key == "K1"
+    source.gate.set()
+    await until(lambda: keys.get().access_key == "K2")
+
+
 async def test_an_async_provider_runs_on_the_callers_loop():
     async def provider():
         loops.append(asyncio.get_running_loop())
