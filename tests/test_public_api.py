@@ -18,7 +18,7 @@ PINNED = Path(__file__).with_name("public_api.txt")
 SOURCE = Path(cloudclient.__file__).parent
 LAYERS = [
     *("__init__", "__main__", "_cli", "testing", "_clouds", "_core", "_auth", "_signing"),
-    *("_credentials", "_errors", "_time", "_version"),
+    *("_credentials", "_deferred", "_errors", "_time", "_version"),
 ]
 
 

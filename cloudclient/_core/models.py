@@ -6,20 +6,20 @@ from collections.abc import Callable
 from datetime import datetime, timezone, tzinfo
 from typing import Annotated, Any
 
-from pydantic import AliasGenerator, BaseModel, ConfigDict, GetCoreSchemaHandler
+from pydantic import AliasGenerator, ConfigDict, GetCoreSchemaHandler
 from pydantic.alias_generators import to_pascal
 from pydantic_core import core_schema
 
+from .._deferred import DeferredModel
 
-class Model(BaseModel):
+
+class Model(DeferredModel):
     """Read-only. Unknown fields are kept, as attributes and in `model_extra`."""
 
     model_config = ConfigDict(
         extra="allow",
-        frozen=True,
         coerce_numbers_to_str=True,
         populate_by_name=True,
-        defer_build=True,
     )
 
 

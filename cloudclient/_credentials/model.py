@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import (
     AwareDatetime,
-    BaseModel,
     ConfigDict,
     SecretStr,
     ValidationInfo,
@@ -16,13 +15,13 @@ from pydantic import (
     model_validator,
 )
 
+from .._deferred import DeferredModel
 
-class Credentials(BaseModel):
+
+class Credentials(DeferredModel):
     """An access key and its secret. Temporary ones also have a token and an expiry time."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", hide_input_in_errors=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", hide_input_in_errors=True)
 
     access_key: str
     secret_key: SecretStr

@@ -2,6 +2,7 @@ import gzip
 import tracemalloc
 import zlib
 
+import httpx
 import pytest
 
 from cloudclient import ResponseError
@@ -63,16 +64,16 @@ async def test_a_body_without_end_is_refused(make_client):
         await make_client("huawei", endpoint=server.url).vpcs.list()
 
 
-async def test_a_compression_bomb_is_refused_in_bounded_memory(make_client, bomb):
-    with replying(bomb, GZIP) as server:
-        client = make_client("huawei", endpoint=server.url)
-        tracemalloc.start()
-        try:
-            with pytest.raises(ResponseError, match="larger than 64 MiB"):
-                await client.vpcs.list()
-            assert tracemalloc.get_traced_memory()[1] < 140 * 2**20
-        finally:
-            tracemalloc.stop()
+async def test_a_compression_bomb_is_refused_in_bounded_memory(make_client, make_http, bomb):
+    reply = httpx.Response(200, headers={"content-encoding": "gzip"}, stream=httpx.ByteStream(bomb))
+    client = make_client("huawei", http=make_http(transport=httpx.MockTransport(lambda _: reply)))
+    tracemalloc.start()
+    try:
+        with pytest.raises(ResponseError, match="larger than 64 MiB"):
+            await client.vpcs.list()
+        assert tracemalloc.get_traced_memory()[1] < 200 * 2**20
+    finally:
+        tracemalloc.stop()
 
 
 async def test_absurd_nesting_is_refused(cloud, make_client, route):

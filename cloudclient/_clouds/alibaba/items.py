@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AwareDatetime, ConfigDict, Field, model_validator
 from typing_extensions import Self
 
+from ..._deferred import DeferredModel
 from ..._time import utc_now
 
 MAX_NAME_BYTES = 64
@@ -21,8 +22,8 @@ STATISTICS = (
 )
 
 
-class Item(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+class Item(DeferredModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     name: str = Field(min_length=1)
     group_id: int = Field(default=0, ge=0)
