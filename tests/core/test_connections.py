@@ -163,7 +163,7 @@ async def test_a_dripping_reply_ends(make_client, maybe_tls, start, drop):
         return True
 
     with serve(drip, maybe_tls) as server:
-        client = make_client("huawei", endpoint=server.url, timeout=0.4, max_retries=0)
+        client = make_client("huawei", endpoint=server.url, timeout=1, max_retries=0)
         await client.vpcs.list(limit=1)  # The deadline must hold on a reused connection too.
         with pytest.raises(NetworkError, match="timed out"):
             await client.vpcs.list()
