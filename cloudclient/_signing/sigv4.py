@@ -67,7 +67,8 @@ class SigV4Scheme(Scheme):
         path, query = self._wire_path(message.path), message.query
         if "X-Amz-" in query:
             query = _write_query(_without(_URL_SIGNATURE | {"X-Amz-Expires"}, query))
-        query = self.canonical_query(query)
+        else:
+            query = self.canonical_query(query)
         secret = credentials.secret_key.get_secret_value()
         steps = self._steps(message, path, query, headers, secret, stamp, in_url=False)
         added["authorization"] = (
@@ -108,9 +109,9 @@ class SigV4Scheme(Scheme):
         *,
         in_url: bool,
     ) -> SigningSteps:
+        path, payload = self._canonical_path(path), self._payload(headers, message.body, in_url)
         if " " in (values := "".join(headers.values())) or "\t" in values:
             headers = {name: self._squeeze(value) for name, value in headers.items()}
-        path, payload = self._canonical_path(path), self._payload(message, in_url)
         canonical = canonical_request(message.method, path, query, headers, payload)
         day = stamp[:8]
         to_sign = f"{ALGORITHM}\n{stamp}\n{day}/{self._scope}\n{sha256_hex(to_bytes(canonical))}"
@@ -136,8 +137,8 @@ class SigV4Scheme(Scheme):
     def _squeeze(self, value: str) -> str:
         return re.sub(r"\s+", " ", value, flags=re.ASCII)
 
-    def _payload(self, message: Message, in_url: bool) -> str:
-        return message.headers.get("x-amz-content-sha256") or sha256_hex(message.body)
+    def _payload(self, headers: dict[str, str], body: bytes, in_url: bool) -> str:
+        return headers.get("x-amz-content-sha256") or sha256_hex(body)
 
     def _covers_in_url(self, name: str) -> bool:
         return name != "content-type" or name in self.requested_names
@@ -162,11 +163,11 @@ class S3Scheme(SigV4Scheme):
     def _canonical_path(self, path: str) -> str:
         return path
 
-    def _payload(self, message: Message, in_url: bool) -> str:
-        return "UNSIGNED-PAYLOAD" if in_url else super()._payload(message, in_url)
+    def _payload(self, headers: dict[str, str], body: bytes, in_url: bool) -> str:
+        return "UNSIGNED-PAYLOAD" if in_url else super()._payload(headers, body, in_url)
 
     def _header_additions(self, message: Message) -> dict[str, str]:
-        return {"x-amz-content-sha256": self._payload(message, in_url=False)}
+        return {"x-amz-content-sha256": self._payload(message.headers, message.body, in_url=False)}
 
 
 class KingsoftScheme(SigV4Scheme):
@@ -183,8 +184,8 @@ class KingsoftScheme(SigV4Scheme):
         """Blanks inside double quotes stay."""
         return re.sub(r'("[^"]*")|\s+', lambda match: match[1] or " ", value, flags=re.ASCII)
 
-    def _payload(self, message: Message, in_url: bool) -> str:
-        return sha256_hex(message.body)
+    def _payload(self, headers: dict[str, str], body: bytes, in_url: bool) -> str:
+        return sha256_hex(body)
 
     def _covers_in_url(self, name: str) -> bool:
         return name == "host" or name in self.requested_names

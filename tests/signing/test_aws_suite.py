@@ -32,8 +32,8 @@ ENCODED_ONCE = ("get-space-normalized", "get-utf8")
 class S3Paths(S3Scheme):
     """S3's paths alone, as the suite has them without S3's payload rules."""
 
-    def _payload(self, message, in_url):
-        return hashlib.sha256(message.body).hexdigest()
+    def _payload(self, headers, body, in_url):
+        return hashlib.sha256(body).hexdigest()
 
     def _header_additions(self, message):
         return {}
