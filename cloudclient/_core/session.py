@@ -19,6 +19,7 @@ from .._errors import (
     CloudError,
     NetworkError,
     RateLimitError,
+    Reason,
     ResponseError,
 )
 from .._signing.encoding import write_query
@@ -40,7 +41,8 @@ class _Failure:
     error: CloudError
     transient: bool = False
     wait_hint: float | None = None
-    server_time: datetime | None = None
+    mended: Reason | None = None
+    """The cause of a refusal, if it has been corrected. Each earns one more attempt."""
 
 
 class Session:
@@ -74,7 +76,7 @@ class Session:
     def call(self, operation: Operation[T]) -> Flow[T]:
         request = self._build(operation)
         may_have_acted, retries = False, 0
-        mended: set[str] = set()
+        mended: set[Reason] = set()
         for attempt in itertools.count(1):
             outcome = yield from self._attempt(operation, request, attempt)
             if not isinstance(outcome, _Failure):
@@ -85,16 +87,13 @@ class Session:
                 repeatable = isinstance(error, NetworkError) and not error.may_have_acted
             error.may_have_acted = may_have_acted = may_have_acted or error.may_have_acted
 
-            if isinstance(error, AuthenticationError):
-                if self._mend(error, outcome, request) and error.reason not in mended:
-                    mended.add(error.reason)
-                    if repeatable:
-                        continue
-            elif outcome.transient and repeatable and retries < self._max_retries:
+            if repeatable and outcome.mended and outcome.mended not in mended:
+                mended.add(outcome.mended)
+            elif repeatable and outcome.transient and retries < self._max_retries:
                 yield Sleep(wait_before(retries, outcome.wait_hint))
                 retries += 1
-                continue
-            break
+            else:
+                break
         raise error
 
     def _build(self, operation: Operation[T]) -> httpx.Request:
@@ -154,24 +153,21 @@ class Session:
         if reply.status_code < 300 and not code:
             raise ValueError("it gives neither a result nor an error code")
         rule = find_rule(operation.service.rules, reply.status_code, code, message)
-        return _Failure(
-            api_error(rule, code, message, reply, signature),
-            rule.error is RateLimitError or (rule.transient and operation.idempotent),
-            wait_hint(reply, message, self.now()),
-            server_time(reply, message),
-        )
+        error = api_error(rule, code, message, reply, signature)
+        if isinstance(error, AuthenticationError):
+            mended = self._mend(error.reason, signature, server_time(reply, message))
+            return _Failure(error, mended=error.reason if mended else None)
+        transient = rule.error is RateLimitError or (rule.transient and operation.idempotent)
+        return _Failure(error, transient, wait_hint(reply, message, self.now()))
 
-    def _mend(self, error: AuthenticationError, failure: _Failure, request: httpx.Request) -> bool:
+    def _mend(self, reason: Reason, signature: Signature, theirs: datetime | None) -> bool:
         """Correct what we can for later attempts, and say whether another could now succeed."""
-        signature = signature_of(request)
-        assert signature is not None
-        if error.reason == "clock":
+        if reason == "clock":
             # Against the date that was sent: another call may have corrected the clock since.
-            theirs = failure.server_time
             if theirs is None or abs(theirs - signature.time) < NOTICEABLE_GAP:
                 return False
             self._clock_offset = theirs - self._clock()
             return True
-        if error.reason in ("expired_token", "bad_token", "unknown_key", "wrong_secret"):
+        if reason in ("expired_token", "bad_token", "unknown_key", "wrong_secret"):
             self.credentials.discard(signature.credentials)  # They may have been rotated.
-        return error.reason == "expired_token" and self.credentials.renewable
+        return reason == "expired_token" and self.credentials.renewable
