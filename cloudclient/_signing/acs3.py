@@ -5,7 +5,7 @@ from datetime import datetime
 
 from .._credentials.model import Credentials, token_of
 from .encoding import reencode_segments, sha256_hex, to_bytes
-from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, signed_names
+from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, join_names
 
 ALGORITHM = "ACS3-HMAC-SHA256"
 
@@ -37,7 +37,7 @@ class Acs3Scheme(Scheme):
         )
         added["authorization"] = (
             f"{ALGORITHM} Credential={credentials.access_key},"
-            f"SignedHeaders={signed_names(headers)},Signature={steps.signature}"
+            f"SignedHeaders={join_names(headers)},Signature={steps.signature}"
         )
         return Signed(steps, added, path, query)
 

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from .._credentials.model import Credentials, token_of
 from .encoding import compact_time, decode, encode_path, sha256_hex, to_bytes
-from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, signed_names
+from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, join_names
 
 ALGORITHM = "SDK-HMAC-SHA256"
 
@@ -31,7 +31,7 @@ class HuaweiScheme(Scheme):
         steps = self._steps(message, query, headers, credentials.secret_key.get_secret_value())
         added["authorization"] = (
             f"{ALGORITHM} Access={credentials.access_key}, "
-            f"SignedHeaders={signed_names(headers)}, Signature={steps.signature}"
+            f"SignedHeaders={join_names(headers)}, Signature={steps.signature}"
         )
         return Signed(steps, added, message.path, query)
 

@@ -103,7 +103,7 @@ class Scheme(ABC):
         """The signature of a message that has its date, and its query in canonical form."""
 
 
-def signed_names(headers: Iterable[str]) -> str:
+def join_names(headers: Iterable[str]) -> str:
     return ";".join(sorted(headers))
 
 

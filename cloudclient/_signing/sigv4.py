@@ -19,7 +19,7 @@ from .encoding import (
     sort_plain_query,
     to_bytes,
 )
-from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, signed_names
+from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, join_names
 
 Placement = Literal["auto", "header", "query"]
 
@@ -73,7 +73,7 @@ class SigV4Scheme(Scheme):
         steps = self._steps(message, path, query, headers, secret, stamp, in_url=False)
         added["authorization"] = (
             f"{ALGORITHM} Credential={credentials.access_key}/{stamp[:8]}/{self._scope}, "
-            f"SignedHeaders={signed_names(headers)}, Signature={steps.signature}"
+            f"SignedHeaders={join_names(headers)}, Signature={steps.signature}"
         )
         return Signed(steps, added, path, query)
 
@@ -85,7 +85,7 @@ class SigV4Scheme(Scheme):
             ("X-Amz-Algorithm", ALGORITHM),
             ("X-Amz-Credential", f"{credentials.access_key}/{stamp[:8]}/{self._scope}"),
             ("X-Amz-Date", stamp),
-            ("X-Amz-SignedHeaders", signed_names(headers)),
+            ("X-Amz-SignedHeaders", join_names(headers)),
         ]
         path, query = self._wire_path(message.path), _write_query(pairs + extra)
         secret = credentials.secret_key.get_secret_value()

@@ -18,7 +18,7 @@ from ._cloud import (
     Refused,
     authorization_fields,
     json_response,
-    signed_names,
+    split_names,
 )
 
 Body = dict[str, Any]
@@ -56,7 +56,7 @@ class Alibaba(Cloud):
         return Claim(
             Acs3Scheme(),
             fields["Credential"],
-            signed_names(fields["SignedHeaders"], "host", "x-acs-date", "x-acs-signature-nonce"),
+            split_names(fields["SignedHeaders"], "host", "x-acs-date", "x-acs-signature-nonce"),
             fields["Signature"],
             datetime.strptime(request.header("x-acs-date"), "%Y-%m-%dT%H:%M:%S%z"),
             request.header("x-acs-security-token"),

@@ -103,7 +103,7 @@ class Cloud(ABC):
         if key is None:
             raise self.refusal("unknown_key", access_key=claim.access_key)
         if abs(claim.date - now) > WINDOW:
-            raise self.refusal("clock", date=claim.date, now=now)
+            raise self.refusal("clock", date=claim.date)
         scheme = claim.scheme
         headers = {name: scheme.merge(request.values(name)) for name in claim.signed_names}
         query = scheme.canonical_query(claim.query)
@@ -143,7 +143,7 @@ def authorization_fields(request: Received) -> dict[str, str]:
     return dict(re.findall(r"(\w+)=([^,\s]*)", request.header("authorization")))
 
 
-def signed_names(listed: str, *required: str) -> list[str]:
+def split_names(listed: str, *required: str) -> list[str]:
     names = listed.split(";")
     if not set(required) <= set(names):
         raise ValueError("a required header is not signed")

@@ -21,7 +21,7 @@ from ._cloud import (
     authorization_fields,
     compact_date,
     json_response,
-    signed_names,
+    split_names,
 )
 
 
@@ -59,7 +59,7 @@ class Huawei(Cloud):
         return Claim(
             HuaweiScheme(),
             fields["Access"],
-            signed_names(fields["SignedHeaders"], "x-sdk-date"),
+            split_names(fields["SignedHeaders"], "x-sdk-date"),
             fields["Signature"],
             compact_date(request.header("x-sdk-date")),
             request.header("x-security-token"),

@@ -23,7 +23,7 @@ from ._cloud import (
     authorization_fields,
     compact_date,
     json_response,
-    signed_names,
+    split_names,
 )
 
 Body = dict[str, Any]
@@ -56,7 +56,7 @@ class Kingsoft(Cloud):
         return Claim(
             KingsoftScheme(region, service, "auto"),
             access_key,
-            signed_names(fields["SignedHeaders"], *required),
+            split_names(fields["SignedHeaders"], *required),
             fields["Signature"],
             compact_date(fields["Date"]),
             request.header("x-ksc-security-token"),

@@ -35,12 +35,18 @@ class ProductCost(_Bill):
     cost: Decimal = Field(validation_alias=AliasChoices("RealTotalCost", "Cost"))
 
 
+_ProductCosts = Annotated[tuple[ProductCost, ...], NullAs(tuple)]
+
+
 class ProjectCost(_Bill):
     id: Text = _sent_as("ProjectId", "Id")
     name: Text = _sent_as("ProjectName", "Name")
     cost: Decimal = Field(validation_alias=AliasChoices("RealTotalCost", "Cost"))
-    products: Annotated[tuple[ProductCost, ...], NullAs(tuple)] = _sent_as("Details", default=())
+    products: _ProductCosts = _sent_as("Details", default=())
     """Filled only in a `MonthlyBill`."""
+
+
+_ProjectCosts = Annotated[tuple[ProjectCost, ...], NullAs(tuple)]
 
 
 class MonthlyBill(_Bill):
@@ -48,12 +54,8 @@ class MonthlyBill(_Bill):
     month: Text = _sent_as("BillMonth")
     type: Text = _sent_as("BillType")
     total: Decimal = Field(validation_alias="Sum")
-    products: Annotated[tuple[ProductCost, ...], NullAs(tuple)] = _sent_as(
-        "BillProductSet", default=()
-    )
-    projects: Annotated[tuple[ProjectCost, ...], NullAs(tuple)] = _sent_as(
-        "BillProjectSet", default=()
-    )
+    products: _ProductCosts = _sent_as("BillProductSet", default=())
+    projects: _ProjectCosts = _sent_as("BillProjectSet", default=())
 
 
 class _Summary(_Bill):
@@ -63,15 +65,11 @@ class _Summary(_Bill):
 
 
 class ProductSummary(_Summary):
-    products: Annotated[tuple[ProductCost, ...], NullAs(tuple)] = _sent_as(
-        "SummaryOverview", default=()
-    )
+    products: _ProductCosts = _sent_as("SummaryOverview", default=())
 
 
 class ProjectSummary(_Summary):
-    projects: Annotated[tuple[ProjectCost, ...], NullAs(tuple)] = _sent_as(
-        "SummaryOverview", default=()
-    )
+    projects: _ProjectCosts = _sent_as("SummaryOverview", default=())
 
 
 class InstanceBill(_Bill):
