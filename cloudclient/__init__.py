@@ -1,45 +1,99 @@
-"""Signed httpx requests and typed clients for Huawei Cloud, Kingsoft Cloud and Alibaba Cloud."""
+"""Signed httpx requests and typed clients for Huawei Cloud, Kingsoft Cloud and Alibaba Cloud.
 
-from ._auth.flows import Acs3Auth, CloudMonitorAuth, HuaweiAuth, KingsoftAuth, SigV4Auth
-from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
-from ._clouds.alibaba.items import Event, Metric
-from ._clouds.alibaba.keys import AlibabaInstanceRole
-from ._clouds.alibaba.vpcs import AlibabaVpc
-from ._clouds.huawei.client import AsyncHuaweiClient, HuaweiClient
-from ._clouds.huawei.keys import HuaweiInstanceRole
-from ._clouds.huawei.vpcs import HuaweiRoute, HuaweiVpc
-from ._clouds.kingsoft.bills import (
-    Balance,
-    InstanceBill,
-    MonthlyBill,
-    ProductCost,
-    ProductSummary,
-    ProjectCost,
-    ProjectSummary,
-)
-from ._clouds.kingsoft.client import AsyncKingsoftClient, KingsoftClient
-from ._clouds.kingsoft.vpcs import KingsoftVpc
-from ._core.paging import Page
-from ._core.resources import AsyncVpcs, Vpcs
-from ._core.vpcs import Vpc
-from ._credentials.model import Credentials
-from ._errors import (
-    APIError,
-    AuthenticationError,
-    CloudError,
-    ConfigurationError,
-    ConflictError,
-    NetworkError,
-    NotFoundError,
-    PermissionDeniedError,
-    RateLimitError,
-    ResponseError,
-    ServerError,
-    UploadError,
-    WaitTimeoutError,
-)
-from ._signing.scheme import SigningSteps
+Each name is imported when it is first used, so a program loads only its own cloud.
+"""
+
+import typing as _typing
+
 from ._version import __version__
+
+_MODULES = {
+    "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth",
+    "_clouds.alibaba.client": "AlibabaClient AsyncAlibabaClient",
+    "_clouds.alibaba.items": "Event Metric",
+    "_clouds.alibaba.keys": "AlibabaInstanceRole",
+    "_clouds.alibaba.vpcs": "AlibabaVpc",
+    "_clouds.aws.auth": "SigV4Auth",
+    "_clouds.huawei.auth": "HuaweiAuth",
+    "_clouds.huawei.client": "AsyncHuaweiClient HuaweiClient",
+    "_clouds.huawei.keys": "HuaweiInstanceRole",
+    "_clouds.huawei.vpcs": "HuaweiRoute HuaweiVpc",
+    "_clouds.kingsoft.auth": "KingsoftAuth",
+    "_clouds.kingsoft.bills": (
+        "Balance InstanceBill MonthlyBill ProductCost ProductSummary ProjectCost ProjectSummary"
+    ),
+    "_clouds.kingsoft.client": "AsyncKingsoftClient KingsoftClient",
+    "_clouds.kingsoft.vpcs": "KingsoftVpc",
+    "_credentials.model": "Credentials",
+    "_errors": (
+        "APIError AuthenticationError CloudError ConfigurationError "
+        "ConflictError NetworkError NotFoundError PermissionDeniedError "
+        "RateLimitError ResponseError ServerError UploadError "
+        "WaitTimeoutError"
+    ),
+    "_resources.pages": "Page",
+    "_resources.vpc_flows": "Vpc",
+    "_resources.vpcs": "AsyncVpcs Vpcs",
+    "_signing.scheme": "SigningSteps",
+}
+
+if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
+    from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth
+    from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
+    from ._clouds.alibaba.items import Event, Metric
+    from ._clouds.alibaba.keys import AlibabaInstanceRole
+    from ._clouds.alibaba.vpcs import AlibabaVpc
+    from ._clouds.aws.auth import SigV4Auth
+    from ._clouds.huawei.auth import HuaweiAuth
+    from ._clouds.huawei.client import AsyncHuaweiClient, HuaweiClient
+    from ._clouds.huawei.keys import HuaweiInstanceRole
+    from ._clouds.huawei.vpcs import HuaweiRoute, HuaweiVpc
+    from ._clouds.kingsoft.auth import KingsoftAuth
+    from ._clouds.kingsoft.bills import (
+        Balance,
+        InstanceBill,
+        MonthlyBill,
+        ProductCost,
+        ProductSummary,
+        ProjectCost,
+        ProjectSummary,
+    )
+    from ._clouds.kingsoft.client import AsyncKingsoftClient, KingsoftClient
+    from ._clouds.kingsoft.vpcs import KingsoftVpc
+    from ._credentials.model import Credentials
+    from ._errors import (
+        APIError,
+        AuthenticationError,
+        CloudError,
+        ConfigurationError,
+        ConflictError,
+        NetworkError,
+        NotFoundError,
+        PermissionDeniedError,
+        RateLimitError,
+        ResponseError,
+        ServerError,
+        UploadError,
+        WaitTimeoutError,
+    )
+    from ._resources.pages import Page
+    from ._resources.vpc_flows import Vpc
+    from ._resources.vpcs import AsyncVpcs, Vpcs
+    from ._signing.scheme import SigningSteps
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names.split():
+                value = globals()[name] = getattr(
+                    __import__(module, globals(), None, [name], 1), name
+                )
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "APIError",

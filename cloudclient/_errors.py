@@ -1,10 +1,10 @@
-"""Everything that a call raises, but for ValueError and TypeError on a bad argument."""
-
-from __future__ import annotations
+"""The errors that a call raises. A bad argument raises ValueError or TypeError instead."""
 
 from collections.abc import Sequence
 from functools import cache
 from typing import Any, Literal, cast
+
+from ._public import public
 
 Reason = Literal[
     "altered_request",
@@ -19,6 +19,7 @@ Reason = Literal[
 ]
 
 
+@public
 class CloudError(Exception):
     """The root of cloudclient's errors."""
 
@@ -29,22 +30,27 @@ class CloudError(Exception):
         return _restore, (type(self), self.args, vars(self))
 
 
+@public
 class ConfigurationError(CloudError):
     """A setting or the credentials are missing or unusable."""
 
 
+@public
 class NetworkError(CloudError):
     """No whole reply came back in time."""
 
 
+@public
 class ResponseError(CloudError):
     """A reply came back, but it makes no sense."""
 
 
+@public
 class WaitTimeoutError(CloudError):
     """A resource was still not ready when `wait` ran out of time."""
 
 
+@public
 class APIError(CloudError):
     """The cloud refused the request."""
 
@@ -69,6 +75,7 @@ class APIError(CloudError):
         return f"{head}: {self.message}{tail}"
 
 
+@public
 class AuthenticationError(APIError):
     """The cloud did not accept the key or the signature."""
 
@@ -81,26 +88,32 @@ class AuthenticationError(APIError):
         return f"{self.hint}\n{super().__str__()}".lstrip()
 
 
+@public
 class PermissionDeniedError(APIError):
     """The key is good, but may not do this."""
 
 
+@public
 class NotFoundError(APIError):
     """The resource does not exist."""
 
 
+@public
 class ConflictError(APIError):
     """The resource is busy or in use, its name is taken, or a quota is full."""
 
 
+@public
 class RateLimitError(APIError):
     """The cloud is throttling these requests."""
 
 
+@public
 class ServerError(APIError):
     """The cloud failed."""
 
 
+@public
 class UploadError(CloudError):
     """An upload stopped early. Each item is in exactly one of the three lists.
 
@@ -148,7 +161,7 @@ def copy_of(error: CloudError) -> CloudError:
 
 @cache
 def _upload_class(failure: type) -> type[CloudError]:
-    return type(f"Upload{failure.__name__}", (UploadError, failure), {"__module__": __name__})
+    return type(f"Upload{failure.__name__}", (UploadError, failure), {"__module__": "cloudclient"})
 
 
 def _restore(cls: type[CloudError], args: tuple[Any, ...], state: dict[str, Any]) -> CloudError:

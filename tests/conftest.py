@@ -8,8 +8,8 @@ import pytest
 import respx
 
 import cloudclient
-from cloudclient._core import session
-from cloudclient._core.flow import Sleep
+from cloudclient._calls import attempts
+from cloudclient._calls.flow import Sleep
 from cloudclient.testing import Gateway
 from tests.support import KEYS, PROJECT, REGIONS, TEMPORARY, InThread
 
@@ -44,7 +44,7 @@ def _no_name_lookups(monkeypatch):
 def waits(monkeypatch):
     """The waits between attempts, which are recorded and skipped."""
     recorded = []
-    monkeypatch.setattr(session, "Sleep", lambda seconds: recorded.append(seconds) or Sleep(0))
+    monkeypatch.setattr(attempts, "Sleep", lambda seconds: recorded.append(seconds) or Sleep(0))
     return recorded
 
 

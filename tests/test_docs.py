@@ -79,6 +79,7 @@ def test_command_examples(line, gateway, capsys):
 
 def test_ci_runs_the_readmes_command():
     assert blocks("README.md", "sh")[1] in (ROOT / ".ci" / "run").read_text()
+    assert "\n.venv/bin/nox -t full\n" in (ROOT / ".ci" / "run").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES)

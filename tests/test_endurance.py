@@ -6,9 +6,13 @@ import random
 from collections import Counter
 from datetime import timedelta
 
+import pytest
+
 from cloudclient import CloudError, Event, UploadError
 from cloudclient.testing import Fault
 from tests.support import REGIONS, TEMPORARY, everything_shown
+
+pytestmark = pytest.mark.endurance
 
 CALLS = 5000
 FAULTS = [Fault.throttle(), Fault.server_error(), Fault.drop(), Fault.delay(0.01)]

@@ -1,14 +1,19 @@
-"""What programs are written against. After adding to it, run `python -m tests.test_public_api`.
+"""Today's public API, and the shape of the package.
 
-A line of public_api.txt may be added, or gain an optional keyword. Any other change is a break.
+public_api.txt shows each change to the API in a diff. Write it again with
+`python -m tests.test_public_api`. What may never change is tested in tests/released.
 """
 
 import ast
 import inspect
+import re
+import subprocess
+import sys
+import traceback
 from pathlib import Path
 
 import pytest
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter, create_model
 
 import cloudclient
 import cloudclient.testing
@@ -17,16 +22,25 @@ from tests.support import KEYS
 PINNED = Path(__file__).with_name("public_api.txt")
 SOURCE = Path(cloudclient.__file__).parent
 LAYERS = [
-    *("__init__", "__main__", "_cli", "testing", "_clouds", "_core", "_auth", "_signing"),
-    *("_credentials", "_deferred", "_errors", "_time", "_version"),
+    *("__init__", "__main__", "_cli", "testing", "_clouds", "_client", "_resources", "_transport"),
+    *("_calls", "_auth", "_arguments", "_signing", "_credentials", "_deferred", "_errors", "_time"),
+    *("_public", "_version"),
 ]
 
 
 def call_form(function):
-    signature = inspect.signature(function)
-    empty = signature.empty
-    parameters = [p.replace(annotation=empty) for p in signature.parameters.values()]
-    return str(signature.replace(parameters=parameters, return_annotation=empty))
+    """With `**options: Unpack[…]` spelt out, as keywords whose default is `...`."""
+    signature, parameters = inspect.signature(function), []
+    for parameter in signature.parameters.values():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            options = function.__globals__[re.search(r"Unpack\[(\w+)", parameter.annotation)[1]]
+            keyword = parameter.KEYWORD_ONLY
+            parameters += [
+                inspect.Parameter(n, keyword, default=...) for n in options.__annotations__
+            ]
+        else:
+            parameters.append(parameter.replace(annotation=signature.empty))
+    return str(inspect.Signature(parameters)).replace("Ellipsis", "...")
 
 
 def members(kind):
@@ -76,7 +90,7 @@ def test_the_names_and_signatures_are_pinned():
 
 @pytest.mark.parametrize("module", [cloudclient, cloudclient.testing])
 def test_nothing_is_exported_by_accident(module):
-    visible = {name for name in vars(module) if not name.startswith("_")} - {"testing"}
+    visible = {name for name in dir(module) if not name.startswith("_")} - {"testing"}
     assert visible == set(module.__all__) - {"__version__"}
 
 
@@ -100,7 +114,66 @@ def test_imports_point_down_only():
         parts = path.relative_to(SOURCE).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                assert LAYERS.index(node.module.partition(".")[0]) > LAYERS.index(parts[0]), path
+                room = (node.module or node.names[0].name).partition(".")[0]
+                assert LAYERS.index(room) > LAYERS.index(parts[0]), path
+
+
+def test_the_decisions_about_a_call_do_no_io():
+    for path in (SOURCE / "_calls").glob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        assert not re.search(r"\b(await|anyio|asyncio|socket|threading|time\.sleep)\b", text), path
+
+
+def test_type_checkers_see_the_names_that_are_loaded_lazily():
+    nodes = ast.walk(ast.parse((SOURCE / "__init__.py").read_text(encoding="utf-8")))
+    seen = {a.name: n.module for n in nodes if isinstance(n, ast.ImportFrom) for a in n.names}
+    loaded = {n: module for module, names in cloudclient._MODULES.items() for n in names.split()}
+    assert seen == loaded | {"__version__": "_version"}
+    assert seen.keys() == set(cloudclient.__all__)
+    assert not hasattr(cloudclient, "Absent")
+
+
+@pytest.mark.parametrize(
+    ("name", "cloud"),
+    [
+        ("HuaweiAuth", "huawei"),
+        ("SigV4Auth", "aws"),
+        ("AsyncHuaweiClient", "huawei"),
+        ("KingsoftClient", "kingsoft"),
+        ("AlibabaClient", "alibaba"),
+    ],
+)
+def test_one_name_loads_one_cloud(name, cloud):
+    code = f"from cloudclient import {name}; import sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert set(re.findall(r"cloudclient\._clouds\.(\w+)", loaded)) == {cloud}
+
+
+def public_classes():
+    for module in (cloudclient, cloudclient.testing):
+        for name in set(module.__all__) - {"__version__"}:
+            yield module.__name__, getattr(module, name)
+
+
+def test_classes_go_by_their_public_names():
+    assert [kind for module, kind in public_classes() if kind.__module__ != module] == []
+    error = cloudclient.NotFoundError("no", status_code=404)
+    assert traceback.format_exception_only(error)[0].startswith("cloudclient.NotFoundError: ")
+
+
+def test_pydantic_can_still_read_the_public_models():
+    assert TypeAdapter(cloudclient.Page).validate_python({"items": ["a"]})[0] == "a"
+    for _, kind in public_classes():
+        if issubclass(kind, BaseModel):
+            assert create_model("Mine", __base__=kind).model_json_schema()["properties"]
+
+
+def test_every_public_class_and_method_has_a_docstring():
+    kinds = {kind for _, kind in public_classes()}
+    for name in cloudclient.__all__:
+        kinds.update(resources(name).values() if name.endswith("Client") else ())
+    methods = [getattr(kind, member, None) for kind in kinds for member in members(kind)]
+    assert [x for x in [*kinds, *filter(inspect.isroutine, methods)] if not x.__doc__] == []
 
 
 if __name__ == "__main__":

@@ -12,9 +12,9 @@ from .._clouds.alibaba.client import AsyncAlibabaClient
 from .._clouds.alibaba.items import Event
 from .._clouds.huawei.client import AsyncHuaweiClient
 from .._clouds.kingsoft.client import AsyncKingsoftClient
-from .._core.resources import AsyncVpcs
 from .._credentials.model import Credentials
 from .._errors import AuthenticationError
+from .._resources.vpcs import AsyncVpcs
 from ..testing import Gateway
 
 

@@ -9,21 +9,18 @@ from collections.abc import Callable
 
 import httpx
 
-from .._auth.flows import (
-    Acs3Auth,
-    CloudMonitorAuth,
-    HuaweiAuth,
-    KingsoftAuth,
-    SigningAuth,
-    SigV4Auth,
-)
-from .._auth.requests import absolute_url
-from .._clouds import aws
+from .. import _arguments as check
+from .._auth.base import SigningAuth
+from .._auth.signatures import absolute_url
 from .._clouds.alibaba import keys as alibaba
+from .._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth
+from .._clouds.aws import keys as aws
+from .._clouds.aws.auth import SigV4Auth
 from .._clouds.huawei import keys as huawei
+from .._clouds.huawei.auth import HuaweiAuth
 from .._clouds.kingsoft import keys as kingsoft
 from .._clouds.kingsoft.api import BILLING_REGION, BILLING_SERVICES
-from .._core import arguments as check
+from .._clouds.kingsoft.auth import KingsoftAuth
 from .._credentials.search import Search
 from .._signing.encoding import to_bytes, to_text
 

@@ -19,8 +19,10 @@ Outcome = Credentials | CloudError
 
 
 class Fetch:
-    """It belongs to no caller: in a thread of its own, it blocks no event loop, and it goes on
-    when the task that started it is cancelled.
+    """A call of a provider that belongs to no one caller.
+
+    It has a thread of its own. So it blocks no event loop, and it goes on when the task that
+    started it is cancelled.
     """
 
     def __init__(

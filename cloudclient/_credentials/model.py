@@ -1,7 +1,5 @@
 """The credentials model."""
 
-from __future__ import annotations
-
 from collections.abc import Awaitable, Callable, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -16,10 +14,18 @@ from pydantic import (
 )
 
 from .._deferred import DeferredModel
+from .._public import public
 
 
+@public
 class Credentials(DeferredModel):
-    """An access key and its secret. Temporary ones also have a token and an expiry time."""
+    """An access key and its secret. Temporary ones also have a token and an expiry time.
+
+        keys = Credentials(access_key="EXAMPLEKEY", secret_key="example-secret")
+
+    Blanks around a value are trimmed. An empty key, or one with blanks inside it, raises
+    `ValueError`. No repr or error shows the secret or the token.
+    """
 
     model_config = ConfigDict(extra="forbid", hide_input_in_errors=True)
 

@@ -1,7 +1,5 @@
 """What a signing scheme takes and gives."""
 
-from __future__ import annotations
-
 import hmac
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -10,6 +8,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from .._credentials.model import Credentials
+from .._public import public
 from .encoding import parse_query, sort_plain_query, write_query
 
 
@@ -26,8 +25,9 @@ class Message:
     """Empty for a stream that the scheme does not need to read."""
 
 
+@public
 class SigningSteps(NamedTuple):
-    """How a signature was reached."""
+    """The steps by which a signature was reached, as `explain` returns them."""
 
     canonical_request: str
     string_to_sign: str

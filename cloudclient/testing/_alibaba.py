@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import httpx
 
-from .._core.arguments import cidr_block
+from .._arguments import cidr_block
 from .._signing.acs3 import Acs3Scheme
 from ._account import Account, StoredVpc
 from ._cloud import (

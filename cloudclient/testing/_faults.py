@@ -1,37 +1,39 @@
 """What can be made to go wrong with one request."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
-from .._core import arguments
+from typing_extensions import Self
+
+from .. import _arguments as arguments
+from .._public import public
 
 
+@public
 @dataclass(frozen=True)
 class Fault:
-    """Made by one of the four class methods, and passed to `Gateway.inject`."""
+    """A failure of one request. Make it with a class method, and pass it to `Gateway.inject`."""
 
     _kind: str
     _amount: float | None = None
 
     @classmethod
-    def throttle(cls, retry_after: float | None = None) -> Fault:
+    def throttle(cls, retry_after: float | None = None) -> Self:
         """Refuse as the cloud does when it throttles, asking for a wait if you give seconds."""
         if retry_after is not None:
             arguments.seconds("retry_after", retry_after, zero_ok=True)
         return cls("throttle", retry_after)
 
     @classmethod
-    def server_error(cls, status_code: int = 503) -> Fault:
+    def server_error(cls, status_code: int = 503) -> Self:
         """Fail without carrying out the request."""
         return cls("server_error", arguments.whole_number("status_code", status_code, 500, 599))
 
     @classmethod
-    def drop(cls) -> Fault:
+    def drop(cls) -> Self:
         """Carry out the request, and then close the connection without a reply."""
         return cls("drop")
 
     @classmethod
-    def delay(cls, seconds: float) -> Fault:
+    def delay(cls, seconds: float) -> Self:
         """Carry out the request, and hold back the reply."""
         return cls("delay", arguments.seconds("seconds", seconds, zero_ok=True))

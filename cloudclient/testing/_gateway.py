@@ -10,10 +10,11 @@ from decimal import Decimal
 from email.utils import format_datetime
 from typing import Any
 
-from .._core import arguments
-from .._core.vpcs import Vpc
+from .. import _arguments as arguments
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
+from .._public import public
+from .._resources.vpc_flows import Vpc
 from .._time import Clock, in_utc
 from ._account import Account, StoredBill, StoredVpc
 from ._alibaba import Alibaba
@@ -25,10 +26,19 @@ from ._kingsoft import Kingsoft
 from ._serving import Outcome, Transport, serving
 
 
+@public
 class Gateway:
     """A local stand-in for the three clouds, which all show the same VPCs.
 
     It checks each signature from the bytes that it receives, and refuses as that cloud would.
+
+        with Gateway(keys).serve() as url:
+            HuaweiClient(keys, region="any", endpoint=url).vpcs.list()
+
+    Args:
+        credentials: The keys that it accepts, or a provider of them.
+        project_id: The id of the one Huawei project.
+        clock: Returns the time as an aware `datetime`.
     """
 
     skew: timedelta
@@ -57,6 +67,7 @@ class Gateway:
 
     @property
     def project_id(self) -> str:
+        """The id of the one Huawei project."""
         return self._account.project_id
 
     @property
@@ -89,6 +100,7 @@ class Gateway:
             self._providers.append(credentials)
 
     def add_vpc(self, *, name: str, cidr: str, description: str = "") -> Vpc:
+        """Add a VPC that is ready at once, and return it."""
         with self._lock:
             return _public(self._account.add_vpc(name, arguments.cidr_block(cidr), description))
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import httpx
 
-from .._core.arguments import cidr_block
+from .._arguments import cidr_block
 from .._signing.encoding import decode, sha256_hex
 from .._signing.huawei import HuaweiScheme
 from .._signing.scheme import SigningSteps

@@ -11,7 +11,7 @@ from xml.sax.saxutils import escape
 
 import httpx
 
-from .._core.arguments import cidr_block
+from .._arguments import cidr_block
 from .._signing.encoding import to_bytes
 from .._signing.sigv4 import KingsoftScheme
 from ._account import StoredBill, StoredVpc

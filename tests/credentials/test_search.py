@@ -6,8 +6,8 @@ import re
 import pytest
 
 from cloudclient import ConfigurationError, Credentials
-from cloudclient._clouds import aws
 from cloudclient._clouds.alibaba import keys as alibaba
+from cloudclient._clouds.aws import keys as aws
 from cloudclient._clouds.huawei import keys as huawei
 from cloudclient._clouds.kingsoft import keys as kingsoft
 from tests.support import KEYS, everything_shown

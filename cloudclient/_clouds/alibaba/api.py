@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from ..._core import arguments
-from ..._core.api import ActionApi
-from ..._core.flow import Flow
-from ..._core.operation import Operation, Service
-from ..._core.reply import Reply
+from ... import _arguments as arguments
+from ..._calls.flow import Flow
+from ..._calls.operation import Operation, Service
+from ..._calls.reply import Reply
+from ..._client.api import ActionApi
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 from .errors import MONITOR_RULES, RULES, monitor_succeeded
@@ -34,7 +34,7 @@ class AlibabaApi(ActionApi):
         """Every action, reads too, is a POST with its parameters in the query."""
         if "RegionId" not in params:
             params = {"RegionId": self._endpoints.region, **params}
-        return self._session.call(
+        return self._caller.call(
             Operation(
                 f"alibaba.{service} {action}",
                 self._service(service),
@@ -48,7 +48,7 @@ class AlibabaApi(ActionApi):
         )
 
     def upload(self, kind: str, body: bytes) -> Flow[None]:
-        return self._session.call(
+        return self._caller.call(
             Operation(
                 f"alibaba.{kind}s.put",
                 self._service(_MONITOR),

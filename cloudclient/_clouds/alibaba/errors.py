@@ -1,7 +1,7 @@
 """What Alibaba's error codes mean. Most come as HTTP 400, whatever their cause."""
 
-from ..._core.refusals import Rule, code_and_message, refused, server_fault
-from ..._core.reply import Reply
+from ..._calls.refusals import Rule, code_and_message, refused, server_fault
+from ..._calls.reply import Reply
 from ..._errors import APIError, ConflictError, NotFoundError, PermissionDeniedError, RateLimitError
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme

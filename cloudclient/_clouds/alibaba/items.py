@@ -1,7 +1,5 @@
 """What can be uploaded to CloudMonitor, and its form on the wire."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from datetime import datetime
@@ -11,6 +9,7 @@ from pydantic import AwareDatetime, ConfigDict, Field, model_validator
 from typing_extensions import Self
 
 from ..._deferred import DeferredModel
+from ..._public import public
 from ..._time import utc_now
 
 MAX_NAME_BYTES = 64
@@ -31,14 +30,20 @@ class Item(DeferredModel):
     time: AwareDatetime = Field(default_factory=utc_now)
 
 
+@public
 class Event(Item):
-    """A custom event."""
+    """A custom event for CloudMonitor, such as `Event(name="deploy", content="v2 is out")`."""
 
     content: str
 
 
+@public
 class Metric(Item):
-    """One raw `value`, or the `values` (Average, P99, …) of a `period` in seconds."""
+    """A custom metric for CloudMonitor, such as `Metric(name="queue_depth", value=17)`.
+
+    Give one raw `value`, or the `values` (Average, P99 and so on) of a `period` in seconds.
+    A name or a dimension that CloudMonitor would rewrite raises `ValueError`.
+    """
 
     value: float | None = None
     values: Mapping[str, float] | None = None

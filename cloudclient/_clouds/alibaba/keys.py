@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..._core import arguments
-from ..._core.metadata import MetadataService
+from ... import _arguments as arguments
 from ..._credentials.files import read_ini, unquoted
 from ..._credentials.model import Credentials
 from ..._credentials.search import (
@@ -20,7 +19,9 @@ from ..._credentials.search import (
     require_mode,
     text_in,
 )
+from ..._public import public
 from ..._signing.encoding import encode
+from ..._transport.metadata import MetadataService
 
 _FILE_NAMES = KeyNames("access_key_id", "access_key_secret")
 
@@ -77,8 +78,14 @@ SEARCH = Search(
 )
 
 
+@public
 class AlibabaInstanceRole:
-    """A provider of the credentials of this ECS instance's RAM role."""
+    """A provider of the credentials of this ECS instance's RAM role.
+
+    Pass it as `credentials`. It asks the metadata service at `endpoint`, never through a proxy,
+    and raises `ConfigurationError` if a reply takes over `timeout` seconds or holds no keys.
+    Giving `role_name` saves the request that asks for it.
+    """
 
     def __init__(
         self,

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from ..._core.drivers import AsyncDriver, Driver
-from ..._core.flow import Flow
+from ..._calls.flow import Flow
 from ..._errors import CloudError, upload_error
+from ..._transport.drivers import AsyncDriver, Driver
 from .api import AlibabaApi
 from .items import Event, Item, Metric, event_fields, metric_fields
 
@@ -20,12 +20,13 @@ MAX_ITEMS = 100
 
 @dataclass(frozen=True)
 class Upload(Generic[ItemT]):
+    api: AlibabaApi
     kind: str
     item_class: type[ItemT]
     fields: Callable[[ItemT], dict[str, Any]]
     max_bytes: int
 
-    def put(self, api: AlibabaApi, given: Iterable[ItemT]) -> Flow[None]:
+    def put(self, given: Iterable[ItemT]) -> Flow[None]:
         if isinstance(given, Item):
             raise TypeError(f"put takes an iterable of {self.kind}s, not a single one")
         items = list(given)
@@ -33,7 +34,7 @@ class Upload(Generic[ItemT]):
         encoded = [self._encode(index, item) for index, item in enumerate(items)]
         for start, end in self._batches(encoded):
             try:
-                yield from api.upload(self.kind, b"[%b]" % b",".join(encoded[start:end]))
+                yield from self.api.upload(self.kind, b"[%b]" % b",".join(encoded[start:end]))
             except CloudError as failure:
                 sent = end if failure.may_have_acted else start
                 raise upload_error(
@@ -67,31 +68,43 @@ class Upload(Generic[ItemT]):
             yield start, len(encoded)
 
 
-EVENTS = Upload("event", Event, event_fields, max_bytes=500_000)
-METRICS = Upload("metric", Metric, metric_fields, max_bytes=256_000)
+def event_upload(api: AlibabaApi) -> Upload[Event]:
+    return Upload(api, "event", Event, event_fields, max_bytes=500_000)
+
+
+def metric_upload(api: AlibabaApi) -> Upload[Metric]:
+    return Upload(api, "metric", Metric, metric_fields, max_bytes=256_000)
 
 
 class Uploader(Generic[ItemT]):
     """The CloudMonitor events or metrics of a sync client."""
 
-    def __init__(self, driver: Driver, api: AlibabaApi, upload: Upload[ItemT]) -> None:
+    def __init__(self, driver: Driver, upload: Upload[ItemT]) -> None:
         self._driver = driver
-        self._api = api
         self._upload = upload
 
     def put(self, items: Iterable[ItemT]) -> None:
-        """Upload all the items, in as many calls as they need, or raise `UploadError`."""
-        return self._driver.run(self._upload.put(self._api, items))
+        """Upload all the items, in as many calls as they need.
+
+        Raises:
+            ValueError: An item is too large. Nothing was sent.
+            UploadError: A call failed. The error says which items were stored.
+        """
+        return self._driver.run(self._upload.put(items))
 
 
 class AsyncUploader(Generic[ItemT]):
     """The CloudMonitor events or metrics of an async client."""
 
-    def __init__(self, driver: AsyncDriver, api: AlibabaApi, upload: Upload[ItemT]) -> None:
+    def __init__(self, driver: AsyncDriver, upload: Upload[ItemT]) -> None:
         self._driver = driver
-        self._api = api
         self._upload = upload
 
     async def put(self, items: Iterable[ItemT]) -> None:
-        """Upload all the items, in as many calls as they need, or raise `UploadError`."""
-        return await self._driver.run(self._upload.put(self._api, items))
+        """Upload all the items, in as many calls as they need.
+
+        Raises:
+            ValueError: An item is too large. Nothing was sent.
+            UploadError: A call failed. The error says which items were stored.
+        """
+        return await self._driver.run(self._upload.put(items))

@@ -1,7 +1,5 @@
 """Alibaba VPCs."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from ipaddress import IPv4Network
@@ -9,14 +7,16 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AliasPath, BeforeValidator, Field
 
-from ..._core import arguments
-from ..._core.flow import Flow
-from ..._core.models import PASCAL_CASE, Flag, Model, Text, Texts, UtcTime
-from ..._core.paging import Page, read_marker, write_marker
-from ..._core.reply import Reply
-from ..._core.resources import AsyncVpcs, Vpcs
-from ..._core.vpcs import Vpc, VpcFlows, no_such_vpc
+from ... import _arguments as arguments
+from ..._calls.flow import Flow
+from ..._calls.reply import Reply
 from ..._errors import CloudError
+from ..._public import public
+from ..._resources.lifecycle import Options
+from ..._resources.models import PASCAL_CASE, Flag, Model, Text, Texts, UtcTime
+from ..._resources.pages import Page, read_marker, write_marker
+from ..._resources.vpc_flows import Vpc, VpcFlows
+from ..._resources.vpcs import AsyncVpcs, Vpcs
 from .api import AlibabaApi
 
 T = TypeVar("T")
@@ -44,8 +44,9 @@ def _wrapped(outer: str, inner: str) -> Any:
     return Field((), validation_alias=AliasPath(outer, inner))
 
 
+@public
 class AlibabaVpc(Vpc):
-    """Its `status` is Pending and then Available."""
+    """A VPC on Alibaba Cloud. Its `status` is Pending and then Available."""
 
     model_config = PASCAL_CASE
 
@@ -84,7 +85,7 @@ class AlibabaVpcFlows(VpcFlows[AlibabaVpc]):
         self._api = api
 
     def _list(
-        self, limit: int | None, marker: str | None, filters: dict[str, Any]
+        self, limit: int | None, marker: str | None, filters: Options
     ) -> Flow[Page[AlibabaVpc]]:
         offset, _ = read_marker(_MARKER_KIND, marker)
         wanted = min(limit or MAX_PAGE, MAX_PAGE)
@@ -115,14 +116,13 @@ class AlibabaVpcFlows(VpcFlows[AlibabaVpc]):
             if isinstance(fields, dict):
                 request_id = fields.pop("RequestId", None)
                 if fields.get("VpcId") == "" or (request_id and not fields.get("VpcId")):
-                    raise no_such_vpc(id, request_id)
+                    raise self._missing(id, request_id)
             return AlibabaVpc.model_validate(fields)
 
         return self._send("DescribeVpcAttribute", {"VpcId": id}, parse)
 
-    def _create(self, fields: dict[str, Any]) -> Flow[AlibabaVpc]:
-        tags = fields.pop("tags", {})
-        params = {
+    def _create(self, fields: Options, tags: Mapping[str, str]) -> Flow[AlibabaVpc]:
+        params: dict[str, Any] = {
             "ClientToken": _new_token(),
             "Tag": [{"Key": key, "Value": value} for key, value in tags.items()],
             **_parameters(fields),
@@ -135,7 +135,7 @@ class AlibabaVpcFlows(VpcFlows[AlibabaVpc]):
             known = {name: fields.get(name, "") for name in ("name", "cidr", "description")}
             return created.model_copy(update={**known, "tags": dict(tags)})
 
-    def _update(self, id: str, fields: dict[str, Any]) -> Flow[AlibabaVpc]:
+    def _update(self, id: str, fields: Options) -> Flow[AlibabaVpc]:
         yield from self._send("ModifyVpcAttribute", {"VpcId": id, **_parameters(fields)}, _done)
         return (yield from self._read_back(id))
 
@@ -146,7 +146,7 @@ class AlibabaVpcFlows(VpcFlows[AlibabaVpc]):
         return self._api.send("vpc", action, VERSION, params, parse, idempotent=True)
 
 
-def _parameters(fields: dict[str, Any]) -> dict[str, Any]:
+def _parameters(fields: Options) -> Options:
     return {_PARAMETERS[name]: value for name, value in fields.items()}
 
 
@@ -169,6 +169,20 @@ class AlibabaVpcs(Vpcs[AlibabaVpc]):
         name: str | None = None,
         resource_group_id: str | None = None,
     ) -> Page[AlibabaVpc]:
+        """Return one page of VPCs, with one request.
+
+            page = client.vpcs.list(limit=2)
+
+        Args:
+            limit: The most VPCs to return, from 1 to 2,000. The cloud may give fewer.
+            marker: The `next_marker` of an earlier page, to go on from there.
+            name: Keeps only the VPCs of this name.
+            resource_group_id: Keeps only that resource group's VPCs.
+
+        Raises:
+            ValueError: An argument is not valid. Nothing was sent.
+            CloudError: The call failed.
+        """
         return self._driver.run(
             self._flows.list(limit, marker, name=name, resource_group_id=resource_group_id)
         )
@@ -180,6 +194,14 @@ class AlibabaVpcs(Vpcs[AlibabaVpc]):
         name: str | None = None,
         resource_group_id: str | None = None,
     ) -> Iterator[AlibabaVpc]:
+        """Yield every VPC, with one page in memory at a time.
+
+            for vpc in client.vpcs.iter():
+                print(vpc.name)
+
+        `page_size` is how many to ask for at once. The filters are those of `list`.
+        A page that fails raises a `CloudError`.
+        """
         return self._driver.iterate(
             self._flows.pager(page_size, name=name, resource_group_id=resource_group_id)
         )
@@ -194,6 +216,19 @@ class AlibabaVpcs(Vpcs[AlibabaVpc]):
         resource_group_id: str | None = None,
         client_token: str | None = None,
     ) -> AlibabaVpc:
+        """Create a VPC and return it. It may not be ready yet: see `wait`.
+
+            vpc = client.vpcs.create(name="web", cidr="10.0.0.0/16")
+
+        Args:
+            cidr: An IPv4 block with no host bits.
+            resource_group_id: The resource group to put it in.
+            client_token: Calls with the same token create one VPC. The default is a new token.
+
+        Raises:
+            ValueError: An argument is not valid, or this cloud lacks it. Nothing was sent.
+            CloudError: The call failed. If its `may_have_acted` is true, the VPC may exist.
+        """
         return self._driver.run(
             self._flows.create(
                 name,
@@ -217,6 +252,20 @@ class AsyncAlibabaVpcs(AsyncVpcs[AlibabaVpc]):
         name: str | None = None,
         resource_group_id: str | None = None,
     ) -> Page[AlibabaVpc]:
+        """Return one page of VPCs, with one request.
+
+            page = await client.vpcs.list(limit=2)
+
+        Args:
+            limit: The most VPCs to return, from 1 to 2,000. The cloud may give fewer.
+            marker: The `next_marker` of an earlier page, to go on from there.
+            name: Keeps only the VPCs of this name.
+            resource_group_id: Keeps only that resource group's VPCs.
+
+        Raises:
+            ValueError: An argument is not valid. Nothing was sent.
+            CloudError: The call failed.
+        """
         return await self._driver.run(
             self._flows.list(limit, marker, name=name, resource_group_id=resource_group_id)
         )
@@ -228,6 +277,14 @@ class AsyncAlibabaVpcs(AsyncVpcs[AlibabaVpc]):
         name: str | None = None,
         resource_group_id: str | None = None,
     ) -> AsyncIterator[AlibabaVpc]:
+        """Yield every VPC, with one page in memory at a time.
+
+            async for vpc in client.vpcs.iter():
+                print(vpc.name)
+
+        `page_size` is how many to ask for at once. The filters are those of `list`.
+        A page that fails raises a `CloudError`.
+        """
         return self._driver.iterate(
             self._flows.pager(page_size, name=name, resource_group_id=resource_group_id)
         )
@@ -242,6 +299,19 @@ class AsyncAlibabaVpcs(AsyncVpcs[AlibabaVpc]):
         resource_group_id: str | None = None,
         client_token: str | None = None,
     ) -> AlibabaVpc:
+        """Create a VPC and return it. It may not be ready yet: see `wait`.
+
+            vpc = await client.vpcs.create(name="web", cidr="10.0.0.0/16")
+
+        Args:
+            cidr: An IPv4 block with no host bits.
+            resource_group_id: The resource group to put it in.
+            client_token: Calls with the same token create one VPC. The default is a new token.
+
+        Raises:
+            ValueError: An argument is not valid, or this cloud lacks it. Nothing was sent.
+            CloudError: The call failed. If its `may_have_acted` is true, the VPC may exist.
+        """
         return await self._driver.run(
             self._flows.create(
                 name,

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import AsyncIterable, Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar
 
-from pydantic import BaseModel
-
-from ..._core import arguments
-from ..._core.api import Api
-from ..._core.endpoints import Endpoints
-from ..._core.flow import Flow, Once
-from ..._core.models import Model, Text
-from ..._core.operation import Operation, Service
-from ..._core.reply import Reply
-from ..._core.session import Session
+from ... import _arguments as arguments
+from ..._calls.attempts import Caller
+from ..._calls.flow import Flow, Once
+from ..._calls.operation import Operation, Service
+from ..._calls.reply import Reply
+from ..._client.api import Api
+from ..._client.endpoints import Endpoints
 from ..._errors import CloudError, ConfigurationError
+from ..._resources.models import Model, Text
 from ..._signing.encoding import parse_query
 from ..._signing.huawei import HuaweiScheme
 from .errors import RULES
@@ -27,6 +25,14 @@ from .keys import PROJECT_VARIABLES
 T = TypeVar("T")
 
 _GIVE_PROJECT = f"Pass project_id=, or set {PROJECT_VARIABLES[0]}."
+
+
+class RequestOptions(TypedDict, total=False):
+    params: Mapping[str, Any] | None
+    json: Any
+    content: str | bytes | Iterable[bytes] | AsyncIterable[bytes] | None
+    headers: Mapping[str, str] | None
+    idempotent: bool | None
 
 
 class _Project(Model):
@@ -39,8 +45,8 @@ class _Projects(Model):
 
 
 class HuaweiApi(Api):
-    def __init__(self, session: Session, endpoints: Endpoints, project_id: str | None) -> None:
-        super().__init__(session, endpoints)
+    def __init__(self, caller: Caller, endpoints: Endpoints, project_id: str | None) -> None:
+        super().__init__(caller, endpoints)
         self._project: str | Once[str]
         if project_id is None:
             self._project = Once(partial(self._look_up_project, endpoints.region))
@@ -81,20 +87,14 @@ class HuaweiApi(Api):
             if regional:
                 fields.setdefault("x-project-id", project)
         operation = Operation(name, target, method, path, parse, idempotent, pairs, fields, content)
-        return (yield from self._session.call(operation))
+        return (yield from self._caller.call(operation))
 
     def request(
-        self,
-        method: str,
-        path: str,
-        service: str,
-        params: Mapping[str, Any] | None,
-        body: Any,
-        content: Any,
-        headers: Mapping[str, str] | None,
-        model: type[BaseModel] | None,
-        idempotent: bool | None,
-    ) -> Flow[Any]:
+        self, method: str, path: str, service: str, model: type[T] | None, options: RequestOptions
+    ) -> Flow[T]:
+        arguments.keywords(options, RequestOptions)
+        body, content = options.get("json"), options.get("content")
+        idempotent = options.get("idempotent")
         method = arguments.word("method", method).upper()
         bare_path = arguments.text("path", path).partition("?")[0]
         if not path.startswith("/") or "#" in path or re.search(r"/\.\.?(/|$)", bare_path):
@@ -108,7 +108,7 @@ class HuaweiApi(Api):
 
         def parse(reply: Reply) -> Any:
             if model is not None:
-                return reply.model(model)
+                return reply.model(model)  # type: ignore[type-var]
             return reply.json() if reply.body else None
 
         return self.send(
@@ -118,10 +118,10 @@ class HuaweiApi(Api):
             path,
             parse,
             idempotent=method in ("GET", "HEAD") if idempotent is None else idempotent,
-            params=params,
+            params=options.get("params"),
             body=body,
             content=content,
-            headers=arguments.header_fields(headers or {}),
+            headers=arguments.header_fields(options.get("headers") or {}),
         )
 
     def _make_service(self, name: str) -> Service:

@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import AsyncIterable, Iterable, Mapping
-from typing import Any, TypeVar, overload
+from typing import Any
 
 import httpx
-from pydantic import BaseModel
+from typing_extensions import TypeVar, Unpack
 
-from ..._core.client import AsyncClient, BaseClient, HttpClient, SyncClient
+from ..._client.base import AsyncClient, BaseClient, HttpClient, SyncClient
 from ..._credentials.model import Credentials, Provider
 from ..._credentials.search import environment
+from ..._public import public
 from ..._time import Clock
-from .api import HuaweiApi
+from .api import HuaweiApi, RequestOptions
 from .keys import PROJECT_VARIABLES, SEARCH
 from .vpcs import AsyncHuaweiVpcs, HuaweiVpcFlows, HuaweiVpcs
 
-M = TypeVar("M", bound=BaseModel)
+T = TypeVar("T", default=Any)
 
 
-class _Huawei(BaseClient[HttpClient]):
+class _Huawei(BaseClient[HttpClient, HuaweiApi]):
     _search = SEARCH
-    _api: HuaweiApi
 
     def __init__(
         self,
@@ -37,6 +36,11 @@ class _Huawei(BaseClient[HttpClient]):
         http_client: HttpClient | None = None,
         clock: Clock | None = None,
     ) -> None:
+        """Make a client. Nothing is sent until its first call.
+
+        `project_id` is looked up when it is first needed, unless it is given here, in the
+        environment or beside the keys. The other arguments are those of every client.
+        """
         self._project_id = project_id
         super().__init__(
             credentials,
@@ -57,124 +61,66 @@ class _Huawei(BaseClient[HttpClient]):
         # A saved project belongs to the region that was saved with it.
         if project_id is None and self._settings.region in (None, self._endpoints.known_region):
             project_id = self._settings.project_id
-        return HuaweiApi(self._session, self._endpoints, project_id)
+        return HuaweiApi(self._caller, self._endpoints, project_id)
 
 
-class HuaweiClient(_Huawei[httpx.Client], SyncClient):
-    """A sync client for Huawei Cloud. Make one and share it."""
+@public
+class HuaweiClient(_Huawei[httpx.Client], SyncClient[HuaweiApi]):
+    """A sync client for Huawei Cloud. Make one, and share it among threads.
+
+    Example:
+        with HuaweiClient(region="ap-southeast-3") as client:
+            page = client.vpcs.list(limit=2)
+    """
 
     @property
     def vpcs(self) -> HuaweiVpcs:
+        """The VPCs of the client's region."""
         return HuaweiVpcs(self._driver, HuaweiVpcFlows(self._api))
 
-    @overload
     def request(
         self,
         method: str,
         path: str,
         *,
         service: str,
-        params: Mapping[str, Any] | None = None,
-        json: Any = None,
-        content: str | bytes | Iterable[bytes] | None = None,
-        headers: Mapping[str, str] | None = None,
-        model: type[M],
-        idempotent: bool | None = None,
-    ) -> M: ...
-    @overload
-    def request(
-        self,
-        method: str,
-        path: str,
-        *,
-        service: str,
-        params: Mapping[str, Any] | None = None,
-        json: Any = None,
-        content: str | bytes | Iterable[bytes] | None = None,
-        headers: Mapping[str, str] | None = None,
-        model: None = None,
-        idempotent: bool | None = None,
-    ) -> Any: ...
-    def request(
-        self,
-        method: str,
-        path: str,
-        *,
-        service: str,
-        params: Mapping[str, Any] | None = None,
-        json: Any = None,
-        content: str | bytes | Iterable[bytes] | None = None,
-        headers: Mapping[str, str] | None = None,
-        model: type[BaseModel] | None = None,
-        idempotent: bool | None = None,
-    ) -> Any:
+        model: type[T] | None = None,
+        **options: Unpack[RequestOptions],
+    ) -> T:
         """Call any API, and return its JSON (None if empty), or your `model` filled from it.
 
         `path` may hold `{project_id}`. `idempotent` says whether the request is safe to send
-        again when it may have arrived; left out, only a GET or a HEAD is.
+        again when it may have arrived. By default, only a GET or a HEAD is.
         """
-        return self._driver.run(
-            self._api.request(
-                method, path, service, params, json, content, headers, model, idempotent
-            )
-        )
+        return self._driver.run(self._api.request(method, path, service, model, options))
 
 
-class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncClient):
-    """An async client for Huawei Cloud. Make one and share it."""
+@public
+class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncClient[HuaweiApi]):
+    """An async client for Huawei Cloud. Make one, and share it among tasks.
+
+    Example:
+        async with AsyncHuaweiClient(region="ap-southeast-3") as client:
+            page = await client.vpcs.list(limit=2)
+    """
 
     @property
     def vpcs(self) -> AsyncHuaweiVpcs:
+        """The VPCs of the client's region."""
         return AsyncHuaweiVpcs(self._driver, HuaweiVpcFlows(self._api))
 
-    @overload
     async def request(
         self,
         method: str,
         path: str,
         *,
         service: str,
-        params: Mapping[str, Any] | None = None,
-        json: Any = None,
-        content: str | bytes | AsyncIterable[bytes] | None = None,
-        headers: Mapping[str, str] | None = None,
-        model: type[M],
-        idempotent: bool | None = None,
-    ) -> M: ...
-    @overload
-    async def request(
-        self,
-        method: str,
-        path: str,
-        *,
-        service: str,
-        params: Mapping[str, Any] | None = None,
-        json: Any = None,
-        content: str | bytes | AsyncIterable[bytes] | None = None,
-        headers: Mapping[str, str] | None = None,
-        model: None = None,
-        idempotent: bool | None = None,
-    ) -> Any: ...
-    async def request(
-        self,
-        method: str,
-        path: str,
-        *,
-        service: str,
-        params: Mapping[str, Any] | None = None,
-        json: Any = None,
-        content: str | bytes | AsyncIterable[bytes] | None = None,
-        headers: Mapping[str, str] | None = None,
-        model: type[BaseModel] | None = None,
-        idempotent: bool | None = None,
-    ) -> Any:
+        model: type[T] | None = None,
+        **options: Unpack[RequestOptions],
+    ) -> T:
         """Call any API, and return its JSON (None if empty), or your `model` filled from it.
 
         `path` may hold `{project_id}`. `idempotent` says whether the request is safe to send
-        again when it may have arrived; left out, only a GET or a HEAD is.
+        again when it may have arrived. By default, only a GET or a HEAD is.
         """
-        return await self._driver.run(
-            self._api.request(
-                method, path, service, params, json, content, headers, model, idempotent
-            )
-        )
+        return await self._driver.run(self._api.request(method, path, service, model, options))

@@ -1,6 +1,6 @@
 """What Huawei's error codes mean."""
 
-from ..._core.refusals import Rule, refused
+from ..._calls.refusals import Rule, refused
 from ..._errors import (
     APIError,
     ConflictError,

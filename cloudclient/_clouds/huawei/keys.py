@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from ..._core.metadata import MetadataService
 from ..._credentials.files import read_ini
 from ..._credentials.model import Credentials
 from ..._credentials.search import (
@@ -20,6 +19,8 @@ from ..._credentials.search import (
     text_in,
 )
 from ..._errors import ConfigurationError
+from ..._public import public
+from ..._transport.metadata import MetadataService
 
 PROJECT_VARIABLES = ("HUAWEICLOUD_SDK_PROJECT_ID", "HW_PROJECT_ID", "OS_PROJECT_ID")
 
@@ -68,8 +69,13 @@ SEARCH = Search(
 )
 
 
+@public
 class HuaweiInstanceRole:
-    """A provider of the credentials of this Huawei Cloud instance's IAM agency."""
+    """A provider of the credentials of this Huawei Cloud instance's IAM agency.
+
+    Pass it as `credentials`. It asks the metadata service at `endpoint`, never through a proxy,
+    and raises `ConfigurationError` if a reply takes over `timeout` seconds or holds no keys.
+    """
 
     def __init__(self, *, endpoint: str = "http://169.254.169.254", timeout: float = 3) -> None:
         self._service = MetadataService(endpoint, timeout)

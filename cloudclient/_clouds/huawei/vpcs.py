@@ -1,18 +1,18 @@
 """Huawei VPCs, through the v1 API: the v3 replies to create and update are undocumented."""
 
-from __future__ import annotations
-
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from ipaddress import IPv4Network
 from typing import Annotated, Any, TypeVar
 
-from ..._core import arguments
-from ..._core.flow import Flow
-from ..._core.models import Flag, Model, NullAs, Text, UtcTime
-from ..._core.paging import Page
-from ..._core.reply import Reply
-from ..._core.resources import AsyncVpcs, Vpcs
-from ..._core.vpcs import Vpc, VpcFlows
+from ... import _arguments as arguments
+from ..._calls.flow import Flow
+from ..._calls.reply import Reply
+from ..._public import public
+from ..._resources.lifecycle import Options
+from ..._resources.models import Flag, Model, NullAs, Text, UtcTime
+from ..._resources.pages import Page
+from ..._resources.vpc_flows import Vpc, VpcFlows
+from ..._resources.vpcs import AsyncVpcs, Vpcs
 from .api import HuaweiApi
 
 T = TypeVar("T")
@@ -20,13 +20,17 @@ T = TypeVar("T")
 DEFAULT_LIMIT = 2000
 
 
+@public
 class HuaweiRoute(Model):
+    """A route of a Huawei VPC: traffic for `destination` goes to `nexthop`."""
+
     destination: Text = ""
     nexthop: Text = ""
 
 
+@public
 class HuaweiVpc(Vpc):
-    """Its `status` is CREATING and then OK."""
+    """A VPC on Huawei Cloud. Its `status` is CREATING and then OK."""
 
     routes: Annotated[tuple[HuaweiRoute, ...], NullAs(tuple)] = ()
     enterprise_project_id: Text = ""
@@ -52,7 +56,7 @@ class HuaweiVpcFlows(VpcFlows[HuaweiVpc]):
         self._api = api
 
     def _list(
-        self, limit: int | None, marker: str | None, filters: dict[str, Any]
+        self, limit: int | None, marker: str | None, filters: Options
     ) -> Flow[Page[HuaweiVpc]]:
         def parse(reply: Reply) -> Page[HuaweiVpc]:
             size = limit or DEFAULT_LIMIT
@@ -68,14 +72,15 @@ class HuaweiVpcFlows(VpcFlows[HuaweiVpc]):
     def _get(self, id: str) -> Flow[HuaweiVpc]:
         return self._send("get", "GET", id, _one)
 
-    def _create(self, fields: dict[str, Any]) -> Flow[HuaweiVpc]:
-        if "tags" in fields:
-            if any("*" in key for key in fields["tags"]):
-                raise ValueError("A tag's key must not hold '*': Huawei ends the key there.")
-            fields["tags"] = [f"{key}*{value}" for key, value in fields["tags"].items()]
-        return self._send("create", "POST", None, _one, body={"vpc": fields}, idempotent=False)
+    def _create(self, fields: Options, tags: Mapping[str, str]) -> Flow[HuaweiVpc]:
+        if any("*" in key for key in tags):
+            raise ValueError("A tag's key must not hold '*': Huawei ends the key there.")
+        tagged = {"tags": [f"{key}*{value}" for key, value in tags.items()]} if tags else {}
+        return self._send(
+            "create", "POST", None, _one, body={"vpc": {**fields, **tagged}}, idempotent=False
+        )
 
-    def _update(self, id: str, fields: dict[str, Any]) -> Flow[HuaweiVpc]:
+    def _update(self, id: str, fields: Options) -> Flow[HuaweiVpc]:
         return self._send("update", "PUT", id, _one, body={"vpc": fields})
 
     def _delete(self, id: str) -> Flow[None]:
@@ -116,6 +121,19 @@ class HuaweiVpcs(Vpcs[HuaweiVpc]):
         *,
         enterprise_project_id: str | None = None,
     ) -> Page[HuaweiVpc]:
+        """Return one page of VPCs, with one request.
+
+            page = client.vpcs.list(limit=2)
+
+        Args:
+            limit: The most VPCs to return, from 1 to 2,000. The cloud may give fewer.
+            marker: The `next_marker` of an earlier page, to go on from there.
+            enterprise_project_id: Keeps only that enterprise project's VPCs.
+
+        Raises:
+            ValueError: An argument is not valid. Nothing was sent.
+            CloudError: The call failed.
+        """
         return self._driver.run(
             self._flows.list(limit, marker, enterprise_project_id=enterprise_project_id)
         )
@@ -123,6 +141,14 @@ class HuaweiVpcs(Vpcs[HuaweiVpc]):
     def iter(
         self, page_size: int | None = None, *, enterprise_project_id: str | None = None
     ) -> Iterator[HuaweiVpc]:
+        """Yield every VPC, with one page in memory at a time.
+
+            for vpc in client.vpcs.iter():
+                print(vpc.name)
+
+        `page_size` is how many to ask for at once. The filter is that of `list`.
+        A page that fails raises a `CloudError`.
+        """
         return self._driver.iterate(
             self._flows.pager(page_size, enterprise_project_id=enterprise_project_id)
         )
@@ -136,6 +162,18 @@ class HuaweiVpcs(Vpcs[HuaweiVpc]):
         tags: Mapping[str, str] | None = None,
         enterprise_project_id: str | None = None,
     ) -> HuaweiVpc:
+        """Create a VPC and return it. It may not be ready yet: see `wait`.
+
+            vpc = client.vpcs.create(name="web", cidr="10.0.0.0/16")
+
+        Args:
+            cidr: An IPv4 block with no host bits.
+            enterprise_project_id: The enterprise project to put it in.
+
+        Raises:
+            ValueError: An argument is not valid, or this cloud lacks it. Nothing was sent.
+            CloudError: The call failed. If its `may_have_acted` is true, the VPC may exist.
+        """
         return self._driver.run(
             self._flows.create(
                 name, cidr, description, tags, enterprise_project_id=enterprise_project_id
@@ -153,6 +191,19 @@ class AsyncHuaweiVpcs(AsyncVpcs[HuaweiVpc]):
         *,
         enterprise_project_id: str | None = None,
     ) -> Page[HuaweiVpc]:
+        """Return one page of VPCs, with one request.
+
+            page = await client.vpcs.list(limit=2)
+
+        Args:
+            limit: The most VPCs to return, from 1 to 2,000. The cloud may give fewer.
+            marker: The `next_marker` of an earlier page, to go on from there.
+            enterprise_project_id: Keeps only that enterprise project's VPCs.
+
+        Raises:
+            ValueError: An argument is not valid. Nothing was sent.
+            CloudError: The call failed.
+        """
         return await self._driver.run(
             self._flows.list(limit, marker, enterprise_project_id=enterprise_project_id)
         )
@@ -160,6 +211,14 @@ class AsyncHuaweiVpcs(AsyncVpcs[HuaweiVpc]):
     def iter(
         self, page_size: int | None = None, *, enterprise_project_id: str | None = None
     ) -> AsyncIterator[HuaweiVpc]:
+        """Yield every VPC, with one page in memory at a time.
+
+            async for vpc in client.vpcs.iter():
+                print(vpc.name)
+
+        `page_size` is how many to ask for at once. The filter is that of `list`.
+        A page that fails raises a `CloudError`.
+        """
         return self._driver.iterate(
             self._flows.pager(page_size, enterprise_project_id=enterprise_project_id)
         )
@@ -173,6 +232,18 @@ class AsyncHuaweiVpcs(AsyncVpcs[HuaweiVpc]):
         tags: Mapping[str, str] | None = None,
         enterprise_project_id: str | None = None,
     ) -> HuaweiVpc:
+        """Create a VPC and return it. It may not be ready yet: see `wait`.
+
+            vpc = await client.vpcs.create(name="web", cidr="10.0.0.0/16")
+
+        Args:
+            cidr: An IPv4 block with no host bits.
+            enterprise_project_id: The enterprise project to put it in.
+
+        Raises:
+            ValueError: An argument is not valid, or this cloud lacks it. Nothing was sent.
+            CloudError: The call failed. If its `may_have_acted` is true, the VPC may exist.
+        """
         return await self._driver.run(
             self._flows.create(
                 name, cidr, description, tags, enterprise_project_id=enterprise_project_id

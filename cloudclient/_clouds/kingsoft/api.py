@@ -6,14 +6,12 @@ from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta, timezone
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel
-
-from ..._core import arguments
-from ..._core.api import ActionApi
-from ..._core.flow import Flow
-from ..._core.models import AssumeZone
-from ..._core.operation import Operation, Service
-from ..._core.reply import Reply
+from ... import _arguments as arguments
+from ..._calls.flow import Flow
+from ..._calls.operation import Operation, Service
+from ..._calls.reply import Reply
+from ..._client.api import ActionApi
+from ..._resources.models import AssumeZone
 from ..._signing.encoding import write_query
 from ..._signing.sigv4 import KingsoftScheme
 from .errors import RULES, succeeded
@@ -44,13 +42,13 @@ class KingsoftApi(ActionApi):
         pairs = arguments.flattened({**params, "Action": action, "Version": version})
         name, target = f"kingsoft.{service} {action}", self._service(service)
         if get or service in _GET_SERVICES:
-            return self._session.call(Operation(name, target, "GET", "/", parse, idempotent, pairs))
+            return self._caller.call(Operation(name, target, "GET", "/", parse, idempotent, pairs))
         form = write_query(pairs)
-        return self._session.call(
+        return self._caller.call(
             Operation(name, target, "POST", "/", parse, idempotent, headers=_FORM, content=form)
         )
 
-    def _parse(self, service: str, reply: Reply, model: type[BaseModel] | None) -> Any:
+    def _parse(self, service: str, reply: Reply, model: Any) -> Any:
         if service in BILLING_SERVICES:
             return reply.exact_model(model) if model else reply.exact_json()
         return super()._parse(service, reply, model)

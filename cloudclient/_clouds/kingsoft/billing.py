@@ -7,12 +7,13 @@ from collections.abc import AsyncIterator, Iterator
 from datetime import date
 from typing import Any, TypeVar
 
-from ..._core import arguments
-from ..._core.drivers import AsyncDriver, Driver
-from ..._core.flow import Flow
-from ..._core.models import Model
-from ..._core.paging import Page, Pager
+from ... import _arguments as arguments
+from ..._calls.flow import Flow
+from ..._calls.paging import Pager
+from ..._client.api import CallOptions
 from ..._errors import ResponseError
+from ..._resources.models import Model
+from ..._transport.drivers import AsyncDriver, Driver
 from .api import KingsoftApi
 from .bills import Balance, InstanceBill, MonthlyBill, ProductSummary, ProjectSummary
 
@@ -65,9 +66,9 @@ class BillingFlows:
         }
         seen = 0
 
-        def fetch(marker: str | None) -> Flow[Page[InstanceBill]]:
+        def fetch(marker: int | None) -> Flow[tuple[list[InstanceBill], int | None]]:
             nonlocal seen
-            number = int(marker or 1)
+            number = marker or 1
             page = yield from self._read(
                 "bill-union", "DescribeInstanceSummaryBills", params | {"Page": number}, _Instances
             )
@@ -78,12 +79,13 @@ class BillingFlows:
             rows = page.SummaryOverview
             seen += len(rows)
             more = rows and (page.TotalCount is None or seen < page.TotalCount)
-            return Page(rows, str(number + 1) if more else None)
+            return rows, number + 1 if more else None
 
         return Pager(fetch)
 
     def _read(self, service: str, action: str, params: dict[str, Any], model: type[M]) -> Flow[M]:
-        return self._api.call(service, action, _VERSIONS[service], params, model, idempotent=True)
+        options = CallOptions(params=params, idempotent=True)
+        return self._api.call(service, action, _VERSIONS[service], model, options)
 
 
 def _month(name: str, value: str | date) -> str:
@@ -95,60 +97,78 @@ def _month(name: str, value: str | date) -> str:
 
 
 class Billing:
-    """The Billing Center of a sync client. A month is "YYYY-MM" or any date in it."""
+    """The Billing Center of a sync client.
+
+    A month is "YYYY-MM" or any date in it. Each method raises `ValueError` for any other, and a
+    `CloudError` if the call fails.
+    """
 
     def __init__(self, driver: Driver, flows: BillingFlows) -> None:
         self._driver = driver
         self._flows = flows
 
     def balance(self) -> Balance:
-        """The account's cash balance."""
+        """Return the account's cash balance."""
         return self._driver.run(self._flows.balance())
 
     def monthly(self, start: str | date, end: str | date | None = None) -> list[MonthlyBill]:
-        """The postpaid bills of one month, or of `start` to `end` inclusive."""
+        """Return the postpaid bills of the month `start`, or of `start` to `end` inclusive."""
         return self._driver.run(self._flows.monthly(start, end))
 
     def by_product(self, month: str | date) -> ProductSummary:
-        """A month's cost for each product."""
+        """Return a month's cost for each product."""
         return self._driver.run(self._flows.summary("Product", month, ProductSummary))
 
     def by_project(self, month: str | date) -> ProjectSummary:
-        """A month's cost for each project."""
+        """Return a month's cost for each project."""
         return self._driver.run(self._flows.summary("Project", month, ProjectSummary))
 
     def instances(
         self, month: str | date, *, page_size: int | None = None, product_code: str | None = None
     ) -> Iterator[InstanceBill]:
-        """A month's bill for each instance, fetched a page at a time."""
+        """Yield a month's bill for each instance, fetching a page at a time.
+
+        Args:
+            page_size: How many bills to ask for at once, from 1 to 1,000.
+            product_code: Keeps only the bills of this product, such as "VM_GROUP".
+        """
         return self._driver.iterate(self._flows.instances(month, page_size, product_code))
 
 
 class AsyncBilling:
-    """The Billing Center of an async client. A month is "YYYY-MM" or any date in it."""
+    """The Billing Center of an async client.
+
+    A month is "YYYY-MM" or any date in it. Each method raises `ValueError` for any other, and a
+    `CloudError` if the call fails.
+    """
 
     def __init__(self, driver: AsyncDriver, flows: BillingFlows) -> None:
         self._driver = driver
         self._flows = flows
 
     async def balance(self) -> Balance:
-        """The account's cash balance."""
+        """Return the account's cash balance."""
         return await self._driver.run(self._flows.balance())
 
     async def monthly(self, start: str | date, end: str | date | None = None) -> list[MonthlyBill]:
-        """The postpaid bills of one month, or of `start` to `end` inclusive."""
+        """Return the postpaid bills of the month `start`, or of `start` to `end` inclusive."""
         return await self._driver.run(self._flows.monthly(start, end))
 
     async def by_product(self, month: str | date) -> ProductSummary:
-        """A month's cost for each product."""
+        """Return a month's cost for each product."""
         return await self._driver.run(self._flows.summary("Product", month, ProductSummary))
 
     async def by_project(self, month: str | date) -> ProjectSummary:
-        """A month's cost for each project."""
+        """Return a month's cost for each project."""
         return await self._driver.run(self._flows.summary("Project", month, ProjectSummary))
 
     def instances(
         self, month: str | date, *, page_size: int | None = None, product_code: str | None = None
     ) -> AsyncIterator[InstanceBill]:
-        """A month's bill for each instance, fetched a page at a time."""
+        """Yield a month's bill for each instance, fetching a page at a time.
+
+        Args:
+            page_size: How many bills to ask for at once, from 1 to 1,000.
+            product_code: Keeps only the bills of this product, such as "VM_GROUP".
+        """
         return self._driver.iterate(self._flows.instances(month, page_size, product_code))

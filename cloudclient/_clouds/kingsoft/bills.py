@@ -1,13 +1,12 @@
 """The models of Kingsoft's Billing Center. An amount that a reply lacks is None, never zero."""
 
-from __future__ import annotations
-
 from decimal import Decimal
 from typing import Annotated, Any
 
 from pydantic import AliasChoices, BeforeValidator, Field
 
-from ..._core.models import PASCAL_CASE, Model, NullAs, Text
+from ..._public import public
+from ..._resources.models import PASCAL_CASE, Model, NullAs, Text
 from .api import BeijingTime
 
 OptionalMoney = Annotated[Decimal | None, BeforeValidator(lambda v: None if v == "" else v)]
@@ -21,7 +20,10 @@ class _Bill(Model):
     model_config = PASCAL_CASE
 
 
+@public
 class Balance(Model):
+    """The cash balance of a Kingsoft account."""
+
     available: Decimal = Field(validation_alias="availableAmount")
     reward: OptionalMoney = _sent_as("rewardAmount", default=None)
     frozen: OptionalMoney = _sent_as("frozenAmount", default=None)
@@ -29,7 +31,10 @@ class Balance(Model):
     account_id: Text = _sent_as("userId", "CustomerId")
 
 
+@public
 class ProductCost(_Bill):
+    """What one product cost in a month."""
+
     code: Text = _sent_as("ProductCode", "Code")
     name: Text = _sent_as("ProductName", "Name")
     cost: Decimal = Field(validation_alias=AliasChoices("RealTotalCost", "Cost"))
@@ -38,7 +43,10 @@ class ProductCost(_Bill):
 _ProductCosts = Annotated[tuple[ProductCost, ...], NullAs(tuple)]
 
 
+@public
 class ProjectCost(_Bill):
+    """What one project cost in a month."""
+
     id: Text = _sent_as("ProjectId", "Id")
     name: Text = _sent_as("ProjectName", "Name")
     cost: Decimal = Field(validation_alias=AliasChoices("RealTotalCost", "Cost"))
@@ -49,7 +57,10 @@ class ProjectCost(_Bill):
 _ProjectCosts = Annotated[tuple[ProjectCost, ...], NullAs(tuple)]
 
 
+@public
 class MonthlyBill(_Bill):
+    """The postpaid bill of one month, by product and by project."""
+
     id: Text = _sent_as("BillId")
     month: Text = _sent_as("BillMonth")
     type: Text = _sent_as("BillType")
@@ -64,15 +75,24 @@ class _Summary(_Bill):
     request_id: str | None = None
 
 
+@public
 class ProductSummary(_Summary):
+    """A month's total cost, and each product's part of it."""
+
     products: _ProductCosts = _sent_as("SummaryOverview", default=())
 
 
+@public
 class ProjectSummary(_Summary):
+    """A month's total cost, and each project's part of it."""
+
     projects: _ProjectCosts = _sent_as("SummaryOverview", default=())
 
 
+@public
 class InstanceBill(_Bill):
+    """What one instance cost in a month."""
+
     id: Text = _sent_as("BillsNo")
     month: Text = _sent_as("BillMonth")
     instance_id: Text = ""

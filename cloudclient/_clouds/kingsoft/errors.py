@@ -2,9 +2,9 @@
 
 import re
 
-from ..._core.operation import succeeded_by_status
-from ..._core.refusals import Rule, refused, server_fault
-from ..._core.reply import Reply
+from ..._calls.operation import succeeded_by_status
+from ..._calls.refusals import Rule, refused, server_fault
+from ..._calls.reply import Reply
 from ..._errors import APIError, ConflictError, NotFoundError, PermissionDeniedError, RateLimitError
 from ..._signing.sigv4 import KingsoftScheme
 

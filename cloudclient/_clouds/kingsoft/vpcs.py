@@ -1,17 +1,17 @@
 """Kingsoft VPCs."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from ..._core.flow import Flow
-from ..._core.models import PASCAL_CASE, Flag, Model, Text
-from ..._core.paging import Page, read_marker, write_marker
-from ..._core.reply import Reply
-from ..._core.vpcs import Vpc, VpcFlows, no_such_vpc
+from ..._calls.flow import Flow
+from ..._calls.reply import Reply
+from ..._public import public
+from ..._resources.lifecycle import Options
+from ..._resources.models import PASCAL_CASE, Flag, Model, Text
+from ..._resources.pages import Page, read_marker, write_marker
+from ..._resources.vpc_flows import Vpc, VpcFlows
 from .api import BeijingTime, KingsoftApi
 
 T = TypeVar("T")
@@ -33,8 +33,9 @@ def _each(key: str) -> BeforeValidator:
     return BeforeValidator(pluck)
 
 
+@public
 class KingsoftVpc(Vpc):
-    """Kingsoft has no `status` or `description`, so both are ""."""
+    """A VPC on Kingsoft Cloud, which has no `status` or `description`. Both are ""."""
 
     model_config = PASCAL_CASE
 
@@ -77,7 +78,7 @@ class KingsoftVpcFlows(VpcFlows[KingsoftVpc]):
         self._api = api
 
     def _list(
-        self, limit: int | None, marker: str | None, filters: dict[str, Any]
+        self, limit: int | None, marker: str | None, filters: Options
     ) -> Flow[Page[KingsoftVpc]]:
         # A page under MIN_PAGE is cut from a larger one. Its marker then leads to that same
         # larger page, less the items already given.
@@ -106,15 +107,15 @@ class KingsoftVpcFlows(VpcFlows[KingsoftVpc]):
             for vpc in found.VpcSet or ():
                 if vpc.id == id:
                     return vpc
-            raise no_such_vpc(id, found.RequestId)
+            raise self._missing(id, found.RequestId)
 
         return self._send("DescribeVpcs", {"VpcId": [id]}, parse)
 
-    def _create(self, fields: dict[str, Any]) -> Flow[KingsoftVpc]:
-        params = _parameters(fields, "create", "name", "cidr")
+    def _create(self, fields: Options, tags: Mapping[str, str]) -> Flow[KingsoftVpc]:
+        params = _parameters({**fields, "tags": ""} if tags else fields, "create", "name", "cidr")
         return self._send("CreateVpc", params, _created, idempotent=False)
 
-    def _update(self, id: str, fields: dict[str, Any]) -> Flow[KingsoftVpc]:
+    def _update(self, id: str, fields: Options) -> Flow[KingsoftVpc]:
         params = {"VpcId": id, **_parameters(fields, "update", "name")}
         yield from self._send("ModifyVpc", params, _done)
         return (yield from self._read_back(id))
@@ -133,7 +134,7 @@ class KingsoftVpcFlows(VpcFlows[KingsoftVpc]):
         return self._api.send("vpc", action, VERSION, params, parse, idempotent=idempotent, get=get)
 
 
-def _parameters(fields: dict[str, Any], verb: str, *supported: str) -> dict[str, Any]:
+def _parameters(fields: Options, verb: str, *supported: str) -> dict[str, Any]:
     if lacking := [name for name in fields if name not in supported]:
         raise ValueError(f"Kingsoft Cloud cannot {verb} a VPC with {' or '.join(lacking)}.")
     return {_PARAMETERS[name]: value for name, value in fields.items()}

@@ -7,7 +7,7 @@ import time
 
 from pydantic import ValidationError
 
-from .._auth.requests import Signature
+from .._auth.signatures import Signature
 from .._credentials.model import Credentials
 from .._credentials.redaction import redact
 from .._errors import APIError, AuthenticationError, CloudError, ResponseError

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import httpx
 
-from .._auth.requests import Signature, body_of, signature_of
+from .._auth.signatures import Signature, body_of, signature_of
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
 from .._errors import (
@@ -45,8 +45,8 @@ class _Failure:
     """The cause of a refusal, if it has been corrected. Each earns one more attempt."""
 
 
-class Session:
-    """What the calls of one client share: credentials, the corrected clock, and the limits."""
+class Caller:
+    """Turns an operation into a flow of attempts, under one client's credentials and limits."""
 
     def __init__(
         self,

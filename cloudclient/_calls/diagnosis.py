@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 from email.utils import parsedate_to_datetime
 
-from .._auth.requests import Signature
+from .._auth.signatures import Signature
 from .._errors import Reason
 from .reply import Reply
 

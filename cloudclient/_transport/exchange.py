@@ -14,8 +14,8 @@ from typing import Any
 import anyio
 import httpx
 
+from .._calls.reply import Reply, ReplyReader
 from .._errors import NetworkError, ResponseError
-from .reply import Reply, ReplyReader
 
 _deadline: ContextVar[float | None] = ContextVar("cloudclient.deadline", default=None)
 

@@ -9,9 +9,23 @@ from collections.abc import Iterator, Mapping
 from datetime import date, datetime, timezone
 from decimal import Decimal
 from enum import Enum
-from typing import Any
+from typing import Any, TypeVar
 
-from .._signing.encoding import Pairs, encode
+from ._signing.encoding import Pairs, encode
+
+T = TypeVar("T")
+
+
+def given(**values: T | None) -> dict[str, T]:
+    """The arguments that are not None."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def keywords(options: Mapping[str, object], allowed: type) -> None:
+    """Refuse a keyword that the TypedDict `allowed` lacks, as Python refuses any other."""
+    for name in options:
+        if name not in allowed.__annotations__:
+            raise TypeError(f"Got an unexpected keyword argument {name!r}")
 
 
 def whole_number(name: str, value: int, least: int, most: int | None = None) -> int:

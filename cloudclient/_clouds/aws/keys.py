@@ -1,6 +1,6 @@
 """Where AWS's tools keep their keys. Only `cloudclient sign aws` looks."""
 
-from .._credentials.search import KeyNames, Search, botocore_files
+from ..._credentials.search import KeyNames, Search, botocore_files
 
 SEARCH = Search(
     "AWS",

@@ -10,21 +10,21 @@ from typing import Any, TypeVar, cast
 import anyio
 import httpx
 
-from .._auth.requests import aload_body, load_body, sign
+from .._auth.signatures import aload_body, load_body, sign
+from .._calls.attempts import Caller
+from .._calls.flow import Exclusive, Flow, Send, Sleep
+from .._calls.paging import Pager
 from .._errors import CloudError
 from .connections import AsyncConnections, Connections
 from .exchange import aexchange, exchange
-from .flow import Exclusive, Flow, Send, Sleep
-from .paging import Pager
-from .session import Session
 
 T = TypeVar("T")
 
 
 class Driver:
-    def __init__(self, session: Session, size: int, http_client: httpx.Client | None) -> None:
+    def __init__(self, caller: Caller, size: int, http_client: httpx.Client | None) -> None:
         self.connections = Connections(size, http_client)
-        self._session = session
+        self._caller = caller
         self._lock = threading.Lock()
 
     def run(self, flow: Flow[T]) -> T:
@@ -49,19 +49,19 @@ class Driver:
         if isinstance(step, Exclusive):
             with self._lock:
                 return self.run(step.flow)
-        request, session = step.request, self._session
+        request, caller = step.request, self._caller
         load_body(request, step.scheme)
         # Signed only now, so that time in the queue cannot age the date or the keys.
         with self.connections.borrow(request.url.netloc) as client:
-            sign(request, step.scheme, session.credentials.get(), session.now())
+            sign(request, step.scheme, caller.credentials.get(), caller.now())
             step.started = time.perf_counter()
-            return exchange(client, request, session.timeout)
+            return exchange(client, request, caller.timeout)
 
 
 class AsyncDriver:
-    def __init__(self, session: Session, size: int, http_client: httpx.AsyncClient | None) -> None:
+    def __init__(self, caller: Caller, size: int, http_client: httpx.AsyncClient | None) -> None:
         self.connections = AsyncConnections(size, http_client)
-        self._session = session
+        self._caller = caller
         self._lock = anyio.Lock()
 
     async def run(self, flow: Flow[T]) -> T:
@@ -87,9 +87,9 @@ class AsyncDriver:
         if isinstance(step, Exclusive):
             async with self._lock:
                 return await self.run(step.flow)
-        request, session = step.request, self._session
+        request, caller = step.request, self._caller
         await aload_body(request, step.scheme)
         async with self.connections.borrow(request.url.netloc) as client:
-            sign(request, step.scheme, await session.credentials.aget(), session.now())
+            sign(request, step.scheme, await caller.credentials.aget(), caller.now())
             step.started = time.perf_counter()
-            return await aexchange(client, request, session.timeout)
+            return await aexchange(client, request, caller.timeout)

@@ -8,13 +8,13 @@ from typing import Any
 
 import httpx
 
-from .._auth.requests import absolute_url
+from .. import _arguments as arguments
+from .._auth.signatures import absolute_url
+from .._calls.reply import Reply
 from .._credentials.model import Credentials
 from .._credentials.search import KeyNames, keys_in
 from .._errors import CloudError, ConfigurationError
-from . import arguments
 from .exchange import exchange
-from .reply import Reply
 
 
 class MetadataService:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from .._auth.requests import absolute_url
+from .. import _arguments as arguments
+from .._auth.signatures import absolute_url
 from .._errors import ConfigurationError
-from . import arguments
 
 
 class Endpoints:

@@ -1,25 +1,22 @@
-"""The public `httpx.Auth` classes."""
+"""The behaviour of every `httpx.Auth` here. Each cloud's `auth.py` adds its scheme."""
 
 from __future__ import annotations
 
 import copy
 import re
-from collections.abc import AsyncGenerator, Generator, Iterable
+from collections.abc import AsyncGenerator, Generator
 from datetime import timedelta
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import httpx
 
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
 from .._credentials.redaction import redact
-from .._signing.acs3 import Acs3Scheme
-from .._signing.cloudmonitor import CloudMonitorScheme
-from .._signing.huawei import HuaweiScheme
 from .._signing.scheme import Scheme, SigningSteps
-from .._signing.sigv4 import KingsoftScheme, SigV4Scheme, aws_scheme
+from .._signing.sigv4 import SigV4Scheme
 from .._time import Clock, in_utc
-from .requests import absolute_url, aload_body, body_of, load_body, sign, signature_of
+from .signatures import absolute_url, aload_body, body_of, load_body, sign, signature_of
 
 AnyRequest = TypeVar("AnyRequest", bound=Any)
 
@@ -37,7 +34,12 @@ class SigningAuth(httpx.Auth):
         self._credentials = CredentialCache(credentials, self._clock)
 
     def __call__(self, request: AnyRequest) -> AnyRequest:
-        """Sign an httpx or httpx2 request in place, and return it."""
+        """Sign an httpx or httpx2 request in place, and return it.
+
+        Raises:
+            ConfigurationError: The provider gave no credentials.
+            TypeError: The body is an async stream that would have to be read here.
+        """
         load_body(request, self._scheme)
         sign(request, self._scheme, self._credentials.get(), self._clock())
         return request
@@ -45,6 +47,7 @@ class SigningAuth(httpx.Auth):
     def sync_auth_flow(
         self, request: httpx.Request
     ) -> Generator[httpx.Request, httpx.Response, None]:
+        """Sign for an `httpx.Client`. If the token has expired, renew it and send once more."""
         response = yield self(request)
         if self._may_renew(request, response):
             response.read()
@@ -54,6 +57,7 @@ class SigningAuth(httpx.Auth):
     async def async_auth_flow(
         self, request: httpx.Request
     ) -> AsyncGenerator[httpx.Request, httpx.Response]:
+        """Sign for an `httpx.AsyncClient`, without blocking its event loop."""
         response = yield await self._asign(request)
         if self._may_renew(request, response):
             await response.aread()
@@ -61,14 +65,14 @@ class SigningAuth(httpx.Auth):
                 yield await self._asign(request)
 
     def auth_flow(self, request: httpx.Request) -> Generator[httpx.Request, httpx.Response, None]:
-        """For code that wraps an Auth. httpx's base class would send the request unsigned."""
+        """Sign for code that wraps an Auth. httpx's base class would leave the request unsigned."""
         yield self(request)
 
     def explain(self, request: httpx.Request) -> SigningSteps:
-        """The steps of a request's signature, with any token masked.
+        """Return the steps of a request's signature, with any token masked.
 
-        For a request that this Auth has signed, such as `response.request`, they are the steps
-        that it took then. Any other request is left unsigned, and they are those it would take now.
+        If this Auth has signed the request, as with `response.request`, you get the steps that
+        it took then. Otherwise you get the steps it would take now, and the request stays unsigned.
         """
         signature = signature_of(request)
         if signature is None or signature.scheme is not self._scheme:
@@ -106,7 +110,11 @@ class SigningAuth(httpx.Auth):
 
 class PresigningAuth(SigningAuth):
     def presign(self, method: str, url: str | httpx.URL, *, expires: int | timedelta = 3600) -> str:
-        """A URL that anyone can call without a key, for `expires` seconds (at most 7 days)."""
+        """Return a URL that anyone can call without a key, for `expires` seconds (at most 7 days).
+
+        Raises:
+            ValueError: The URL or the expiry cannot be signed.
+        """
         seconds = int(expires.total_seconds()) if isinstance(expires, timedelta) else expires
         if type(seconds) is not int or not 1 <= seconds <= MAX_EXPIRY:
             raise ValueError(f"expires must be 1 to {MAX_EXPIRY} whole seconds, not {expires!r}")
@@ -122,73 +130,3 @@ class PresigningAuth(SigningAuth):
                 "so temporary credentials cannot presign a URL."
             )
         return str(request.url)
-
-
-class HuaweiAuth(SigningAuth):
-    """Signs requests to Huawei Cloud (SDK-HMAC-SHA256)."""
-
-    def __init__(
-        self,
-        credentials: Credentials | Provider,
-        *,
-        sign_headers: Iterable[str] = (),
-        clock: Clock | None = None,
-    ) -> None:
-        super().__init__(HuaweiScheme(sign_headers), credentials, clock)
-
-
-class KingsoftAuth(PresigningAuth):
-    """Signs requests to Kingsoft Cloud (AWS4-HMAC-SHA256 with Kingsoft's rules).
-
-    With `placement="auto"`, a GET is signed in the URL, and anything else, or any request with
-    a security token, in the header.
-    """
-
-    def __init__(
-        self,
-        credentials: Credentials | Provider,
-        *,
-        region: str,
-        service: str,
-        placement: Literal["auto", "header", "query"] = "auto",
-        sign_headers: Iterable[str] = (),
-        clock: Clock | None = None,
-    ) -> None:
-        scheme = KingsoftScheme(region, service, placement, sign_headers)
-        super().__init__(scheme, credentials, clock)
-
-
-class SigV4Auth(PresigningAuth):
-    """Signs requests with AWS Signature Version 4, by S3's rules for `service="s3"`."""
-
-    def __init__(
-        self,
-        credentials: Credentials | Provider,
-        *,
-        region: str,
-        service: str,
-        placement: Literal["auto", "header", "query"] = "header",
-        sign_headers: Iterable[str] = (),
-        clock: Clock | None = None,
-    ) -> None:
-        super().__init__(aws_scheme(region, service, placement, sign_headers), credentials, clock)
-
-
-class CloudMonitorAuth(SigningAuth):
-    """Signs uploads to Alibaba CloudMonitor (hmac-sha1)."""
-
-    def __init__(self, credentials: Credentials | Provider, *, clock: Clock | None = None) -> None:
-        super().__init__(CloudMonitorScheme(), credentials, clock)
-
-
-class Acs3Auth(SigningAuth):
-    """Signs requests to Alibaba Cloud (ACS3-HMAC-SHA256)."""
-
-    def __init__(
-        self,
-        credentials: Credentials | Provider,
-        *,
-        sign_headers: Iterable[str] = (),
-        clock: Clock | None = None,
-    ) -> None:
-        super().__init__(Acs3Scheme(sign_headers), credentials, clock)

@@ -23,7 +23,7 @@ MAX_REPLY_BYTES = 64 * 1024 * 1024
 
 @dataclass(slots=True, repr=False)
 class Reply:
-    """Its parsers raise ValueError, which the session turns into a ResponseError."""
+    """A whole reply. Its parsers raise ValueError, which the caller makes a ResponseError."""
 
     status_code: int
     headers: httpx.Headers

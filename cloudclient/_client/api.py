@@ -4,23 +4,26 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar
 
-from pydantic import BaseModel
-
-from . import arguments
+from .. import _arguments as arguments
+from .._calls.attempts import Caller
+from .._calls.flow import Flow
+from .._calls.operation import Service
+from .._calls.reply import Reply
 from .endpoints import Endpoints
-from .flow import Flow
-from .operation import Service
-from .reply import Reply
-from .session import Session
 
 T = TypeVar("T")
 
 
+class CallOptions(TypedDict, total=False):
+    params: Mapping[str, Any] | None
+    idempotent: bool
+
+
 class Api(ABC):
-    def __init__(self, session: Session, endpoints: Endpoints) -> None:
-        self._session = session
+    def __init__(self, caller: Caller, endpoints: Endpoints) -> None:
+        self._caller = caller
         self._endpoints = endpoints
         self._services: dict[str, Service] = {}
 
@@ -34,7 +37,7 @@ class Api(ABC):
 
 
 class ActionApi(Api):
-    """Of a cloud whose calls are named actions, with flat parameters."""
+    """The API of a cloud where each call names an action, and has flat parameters."""
 
     @abstractmethod
     def send(
@@ -49,22 +52,17 @@ class ActionApi(Api):
     ) -> Flow[T]: ...
 
     def call(
-        self,
-        service: str,
-        action: str,
-        version: str,
-        params: Mapping[str, Any],
-        model: type[BaseModel] | None,
-        idempotent: bool,
-    ) -> Flow[Any]:
+        self, service: str, action: str, version: str, model: type[T] | None, options: CallOptions
+    ) -> Flow[T]:
+        arguments.keywords(options, CallOptions)
         return self.send(
             service,
             arguments.word("action", action),
             arguments.word("version", version),
-            params,
+            options.get("params") or {},
             lambda reply: self._parse(service, reply, model),
-            idempotent=idempotent,
+            idempotent=options.get("idempotent", False),
         )
 
-    def _parse(self, service: str, reply: Reply, model: type[BaseModel] | None) -> Any:
+    def _parse(self, service: str, reply: Reply, model: Any) -> Any:
         return reply.model(model) if model else reply.json()

@@ -1,24 +1,22 @@
-"""Pages, their markers, and the walk over all of them."""
-
-from __future__ import annotations
+"""A page of resources, and the markers that users store to ask for the next."""
 
 import base64
 import json
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Generic, TypeVar, overload
+from typing import TypeVar, overload
 
-from .._errors import ResponseError
-from .flow import Flow
+from .._public import public
 
 T_co = TypeVar("T_co", covariant=True)
 
 
+@public
 @dataclass(frozen=True)
 class Page(Sequence[T_co]):
-    """The items of one reply. Looping over it sends nothing."""
+    """The items of one reply, as a read-only sequence. Looping over it sends no request."""
 
     items: Sequence[T_co]
     next_marker: str | None = None
@@ -40,28 +38,6 @@ class Page(Sequence[T_co]):
     def __getitem__(self, index: slice) -> Sequence[T_co]: ...
     def __getitem__(self, index: int | slice) -> T_co | Sequence[T_co]:
         return self.items[index]
-
-
-class Pager(Generic[T_co]):
-    """Follows `next_marker` to the end, and notices markers that lead in a circle."""
-
-    def __init__(self, fetch: Callable[[str | None], Flow[Page[T_co]]]) -> None:
-        self.done = False
-        self._fetch = fetch
-        self._marker: str | None = None
-        self._milestone: str | None = None
-        self._pages = 0
-
-    def next_page(self) -> Flow[Page[T_co]]:
-        page = yield from self._fetch(self._marker)
-        self._marker = page.next_marker
-        self.done = self._marker is None
-        if not self.done and self._marker == self._milestone:
-            raise ResponseError("The pages do not advance: the markers lead in a circle.")
-        self._pages += 1
-        if self._pages.bit_count() == 1:  # Brent's method finds any circle in constant memory.
-            self._milestone = self._marker
-        return page
 
 
 def write_marker(kind: str, skip: int, token: str = "") -> str:

@@ -1,0 +1,1 @@
+"""What the six clients share: their options, and the ways to call any API."""

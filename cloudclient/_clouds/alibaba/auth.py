@@ -1,0 +1,48 @@
+"""The Auths for Alibaba Cloud."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..._auth.base import SigningAuth
+from ..._credentials.model import Credentials, Provider
+from ..._public import public
+from ..._signing.acs3 import Acs3Scheme
+from ..._signing.cloudmonitor import CloudMonitorScheme
+from ..._time import Clock
+
+
+@public
+class Acs3Auth(SigningAuth):
+    """Signs httpx requests to Alibaba Cloud with ACS3-HMAC-SHA256.
+
+        headers = {"x-acs-action": "DescribeRegions", "x-acs-version": "2014-05-26"}
+        httpx.post("https://ecs.cn-beijing.aliyuncs.com", headers=headers, auth=Acs3Auth(keys))
+
+    Args:
+        credentials: The keys, or a provider that returns them.
+        sign_headers: The names of more headers to sign.
+        clock: Returns the time as an aware `datetime`, for tests.
+    """
+
+    def __init__(
+        self,
+        credentials: Credentials | Provider,
+        *,
+        sign_headers: Iterable[str] = (),
+        clock: Clock | None = None,
+    ) -> None:
+        super().__init__(Acs3Scheme(sign_headers), credentials, clock)
+
+
+@public
+class CloudMonitorAuth(SigningAuth):
+    """Signs uploads of events and metrics to Alibaba CloudMonitor with hmac-sha1.
+
+    Args:
+        credentials: The keys, or a provider that returns them.
+        clock: Returns the time as an aware `datetime`, for tests.
+    """
+
+    def __init__(self, credentials: Credentials | Provider, *, clock: Clock | None = None) -> None:
+        super().__init__(CloudMonitorScheme(), credentials, clock)

@@ -1,0 +1,1 @@
+"""AWS, which has an Auth and no client."""

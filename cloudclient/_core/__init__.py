@@ -1,1 +1,0 @@
-"""What every client does, whatever its cloud: retries, paging, connections and errors."""

@@ -1,0 +1,1 @@
+"""What the clouds' resources share: models, pages, waiting and the VPC interface."""
