@@ -1,4 +1,8 @@
-"""The whole workflow. Plain `nox` runs everything but the benchmark."""
+"""The whole workflow.
+
+Plain `nox` is the quick check: the linter, the type checker and the suite on this Python.
+`nox -t full` runs the rest of the tests, and `nox -s benchmark` the benchmark.
+"""
 
 import os
 import platform
@@ -8,12 +12,15 @@ import subprocess
 import nox
 
 nox.needs_version = ">=2025.10.14"
+nox.options.default_venv_backend = "uv|virtualenv"
 nox.options.download_python = "never"
 nox.options.error_on_missing_interpreters = False
 
 PROJECT = nox.project.load_toml("pyproject.toml")
 THIS_PYTHON = ".".join(platform.python_version_tuple()[:2])
 PYTHONS = nox.project.python_versions(PROJECT)
+PYTEST = ("pytest", "-q", "-n", "auto", "--dist", "worksteal")
+FULL = {"default": False, "tags": ["full"]}
 
 if shutil.which("pyenv"):  # Its shims serve only the versions that are switched on.
     asked = ("pyenv version-name", "pyenv versions --bare")
@@ -26,6 +33,7 @@ def group(*names):
 
 @nox.session
 def lint(session):
+    """ruff on all code."""
     session.install(*group("lint"))
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
@@ -40,41 +48,48 @@ def types(session):
 
 @nox.session
 def tests(session):
-    """The whole suite on this Python, with branch coverage, and the types that users see."""
+    """The suite on this Python, and the types that users see."""
     session.install("-e", ".[aiohttp]", *group("tests", "types"))
-    session.run("pytest", "-q", "-n", "auto", *(session.posargs or ["--cov=cloudclient"]))
+    session.run(*PYTEST, *session.posargs)
 
 
-@nox.session(python=[version for version in PYTHONS if version != THIS_PYTHON])
+@nox.session(**FULL)
+def endurance(session):
+    """The long runs together with the suite, which must cover 95% of the branches."""
+    session.install("-e", ".[aiohttp]", *group("tests"))
+    session.run(*PYTEST, "-m", "", "--cov=cloudclient")
+
+
+@nox.session(python=[version for version in PYTHONS if version != THIS_PYTHON], **FULL)
 def pythons(session):
     """The suite on each other Python that is installed."""
     session.install("-e", ".", *group("tests"))
-    session.run("pytest", "-q", "-n", "auto", "--ignore=tests/test_endurance.py")
+    session.run(*PYTEST)
 
 
-@nox.session(python=PYTHONS[0])
+@nox.session(python=PYTHONS[0], **FULL)
 def oldest(session):
-    """The suite with the lowest declared version of each dependency."""
+    """The suite and the long runs, with the lowest declared version of each dependency."""
     pins = [line.replace(">=", "==") for line in PROJECT["project"]["dependencies"]]
     session.install("-e", ".", *pins, *group("tests"))
-    session.run("pytest", "-q", "-n", "auto")
+    session.run(*PYTEST, "-m", "")
 
 
-@nox.session
+@nox.session(**FULL)
 def vendors(session):
     """The vendors' signers and SDKs, and moto, as oracles."""
     session.install("-e", ".", *group("tests", "vendors"))
     session.run("pytest", "-q", "-W", "ignore", "tests/vendors")
 
 
-@nox.session
+@nox.session(venv_backend="virtualenv", **FULL)  # These tests use pip, as most users do.
 def packaging(session):
     """Install from a wheel and from git, outside the checkout, and run the demo."""
     session.install("-e", ".", *group("tests"))
     session.run("pytest", "-q", "tests/packaging")
 
 
-@nox.session(default=False)
+@nox.session(venv_backend="virtualenv", default=False)  # pip compiles bytecode, and uv does not.
 def benchmark(session):
     """Measure us beside the peers. Name some groups to run only those."""
     session.install(".[aiohttp]", *group("benchmark"))
