@@ -15,6 +15,8 @@ from ._signing.encoding import Pairs, encode
 
 T = TypeVar("T")
 
+MAX_DEPTH = 100
+
 
 def given(**values: T | None) -> dict[str, T]:
     """The arguments that are not None."""
@@ -106,13 +108,18 @@ def flattened(params: Mapping[str, Any]) -> Pairs:
     return [pair for name, value in params.items() for pair in _flatten(name, value)]
 
 
-def _flatten(name: str, value: Any) -> Iterator[tuple[str, str]]:
+def _flatten(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, str]]:
+    if depth > MAX_DEPTH:
+        raise ValueError(
+            f"The parameter {name.partition('.')[0]} in params contains itself, "
+            f"or is nested over {MAX_DEPTH} deep."
+        )
     if isinstance(value, Mapping):
         for key, item in value.items():
-            yield from _flatten(f"{name}.{key}", item)
+            yield from _flatten(f"{name}.{key}", item, depth + 1)
     elif isinstance(value, list | tuple):
         for number, item in enumerate((item for item in value if item is not None), 1):
-            yield from _flatten(f"{name}.{number}", item)
+            yield from _flatten(f"{name}.{number}", item, depth + 1)
     elif value is not None:
         yield name, _scalar(name, value)
 
@@ -134,4 +141,6 @@ def _scalar(name: str, value: Any) -> str:
         return value.astimezone(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, Mapping | list | tuple):
+        flattened({name: value})  # For its error, if the value contains itself.
     raise TypeError(f"The parameter {name} cannot be a {type(value).__name__}. Pass it as text.")

@@ -1,11 +1,13 @@
 import asyncio
 import os
 import socket
+import ssl
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
 import respx
+import trustme
 
 import cloudclient
 from cloudclient._calls import attempts
@@ -112,3 +114,22 @@ def make_client(mode, opened, make_http):
         return opened[-1]
 
     return make
+
+
+@pytest.fixture(scope="session")
+def authority():
+    return trustme.CA()
+
+
+@pytest.fixture
+def tls(authority, home, monkeypatch):
+    authority.cert_pem.write_to_path(home / "ca.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(home / "ca.pem"))
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    return context
+
+
+@pytest.fixture(params=["http", "https"])
+def maybe_tls(request):
+    return request.getfixturevalue("tls") if request.param == "https" else None

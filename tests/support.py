@@ -53,7 +53,9 @@ class InThread:
         member = getattr(self.target, "close" if name == "aclose" else name)
         if not callable(member):
             return InThread(member)
-        if name in ("iter", "instances", "build_request"):
+        if name == "with_options":
+            return lambda **changes: InThread(member(**changes))
+        if name in ("iter_request", "iter_call", "iter", "instances", "build_request"):
             return member
         return lambda *args, **kwargs: asyncio.to_thread(member, *args, **kwargs)
 

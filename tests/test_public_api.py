@@ -24,7 +24,7 @@ SOURCE = Path(cloudclient.__file__).parent
 LAYERS = [
     *("__init__", "__main__", "_cli", "testing", "_clouds", "_client", "_resources", "_transport"),
     *("_calls", "_auth", "_arguments", "_signing", "_credentials", "_deferred", "_errors", "_time"),
-    *("_public", "_version"),
+    *("_process", "_public", "_version"),
 ]
 
 
@@ -68,7 +68,7 @@ def describe(name, kind):
 
 def resources(name):
     client = getattr(cloudclient, name)(KEYS, region="any")
-    found = (m for m in members(type(client)) if isinstance(getattr(type(client), m), property))
+    found = (m for m in members(type(client)) if inspect.isclass(getattr(type(client), m)))
     return {"": type(client)} | {f".{member}": type(getattr(client, member)) for member in found}
 
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, TypeVar
 
 import httpx
 
 from .._auth.signatures import Signature, body_of, signature_of
 from .._credentials.cache import CredentialCache
-from .._credentials.model import Credentials, Provider
 from .._errors import (
     APIError,
     AuthenticationError,
@@ -23,7 +22,7 @@ from .._errors import (
     ResponseError,
 )
 from .._signing.encoding import write_query
-from .._time import Clock, in_utc
+from .._time import CorrectedClock
 from .._version import __version__
 from .diagnosis import NOTICEABLE_GAP, server_time
 from .flow import Flow, Send, Sleep
@@ -50,17 +49,16 @@ class Caller:
 
     def __init__(
         self,
-        credentials: Credentials | Provider,
+        credentials: CredentialCache,
+        clock: CorrectedClock,
         *,
-        clock: Clock | None,
         timeout: float | None,
         max_retries: int,
         headers: Mapping[str, bytes],
     ) -> None:
-        self.credentials = CredentialCache(credentials, self.now)
-        self.timeout = timeout
-        self._clock = in_utc(clock)
-        self._clock_offset = timedelta()
+        self._credentials = credentials
+        self._clock = clock
+        self._timeout = timeout
         self._max_retries = max_retries
         self._extensions = {"timeout": httpx.Timeout(timeout).as_dict()}
         self._headers: dict[str, Any] = {
@@ -69,9 +67,6 @@ class Caller:
             "accept": "application/json",
             "accept-encoding": "gzip",
         }
-
-    def now(self) -> datetime:
-        return self._clock() + self._clock_offset
 
     def call(self, operation: Operation[T]) -> Flow[T]:
         request = self._build(operation)
@@ -114,7 +109,9 @@ class Caller:
     def _attempt(
         self, operation: Operation[T], request: httpx.Request, attempt: int
     ) -> Flow[T | _Failure]:
-        send = Send(request, operation.service.scheme)
+        send = Send(
+            request, operation.service.scheme, self._credentials, self._clock, self._timeout
+        )
         outcome: Reply | CloudError
         try:
             outcome = yield send
@@ -158,7 +155,7 @@ class Caller:
             mended = self._mend(error.reason, signature, server_time(reply, message))
             return _Failure(error, mended=error.reason if mended else None)
         transient = rule.error is RateLimitError or (rule.transient and operation.idempotent)
-        return _Failure(error, transient, wait_hint(reply, message, self.now()))
+        return _Failure(error, transient, wait_hint(reply, message, self._clock()))
 
     def _mend(self, reason: Reason, signature: Signature, theirs: datetime | None) -> bool:
         """Correct what we can for later attempts, and say whether another could now succeed."""
@@ -166,8 +163,8 @@ class Caller:
             # Against the date that was sent: another call may have corrected the clock since.
             if theirs is None or abs(theirs - signature.time) < NOTICEABLE_GAP:
                 return False
-            self._clock_offset = theirs - self._clock()
+            self._clock.set(theirs)
             return True
         if reason in ("expired_token", "bad_token", "unknown_key", "wrong_secret"):
-            self.credentials.discard(signature.credentials)  # They may have been rotated.
-        return reason == "expired_token" and self.credentials.renewable
+            self._credentials.discard(signature.credentials)  # They may have been rotated.
+        return reason == "expired_token" and self._credentials.renewable

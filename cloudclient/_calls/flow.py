@@ -11,8 +11,10 @@ from typing import Any, Generic, TypeVar
 
 import httpx
 
+from .._credentials.cache import CredentialCache
 from .._errors import CloudError, copy_of
 from .._signing.scheme import Scheme
+from .._time import Clock
 
 T = TypeVar("T")
 
@@ -23,6 +25,9 @@ class Send:
 
     request: httpx.Request
     scheme: Scheme
+    credentials: CredentialCache
+    clock: Clock
+    timeout: float | None
     started: float | None = None
     """Set by the driver, to `time.perf_counter()`, once the request has a connection."""
 
@@ -34,8 +39,9 @@ class Sleep:
 
 @dataclass(slots=True)
 class Exclusive:
-    """Run this flow while no other caller of the client runs an exclusive one."""
+    """Run this flow while no other caller runs one with the same `key`."""
 
+    key: object
     flow: Flow[None]
 
 
@@ -45,23 +51,24 @@ Flow = Generator[Send | Sleep | Exclusive, Any, T]
 class Once(Generic[T]):
     """A value that is looked up once, however many callers want it at the same time."""
 
-    def __init__(self, look_up: Callable[[], Flow[T]]) -> None:
-        self._look_up = look_up
-        self._value: T | None = None
+    def __init__(self) -> None:
+        self.value: T | None = None
         self._failure: CloudError | None = None
 
-    def get(self) -> Flow[T]:
-        while self._value is None:
-            yield Exclusive(self._fill(self._failure))
-        return self._value
+    def get(self, look_up: Callable[[], Flow[T]]) -> Flow[T]:
+        while self.value is None:
+            yield Exclusive(self, self._fill(look_up, self._failure))
+        return self.value
 
-    def _fill(self, failure_before_waiting: CloudError | None) -> Flow[None]:
-        if self._value is not None:
+    def _fill(
+        self, look_up: Callable[[], Flow[T]], failure_before_waiting: CloudError | None
+    ) -> Flow[None]:
+        if self.value is not None:
             return
         if self._failure and self._failure is not failure_before_waiting:
             raise copy_of(self._failure)  # Those who queued behind a failure share it.
         try:
-            self._value = yield from self._look_up()
+            self.value = yield from look_up()
         except CloudError as failure:
-            self._failure = failure
+            self._failure = copy_of(failure)  # Without the traceback, which holds its frames.
             raise

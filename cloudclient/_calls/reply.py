@@ -11,12 +11,12 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 import httpx
-from pydantic import BaseModel
 from pydantic_core import from_json
 
 from .._errors import ResponseError
+from .validation import validated, validated_json
 
-M = TypeVar("M", bound=BaseModel)
+T = TypeVar("T")
 
 MAX_REPLY_BYTES = 64 * 1024 * 1024
 
@@ -28,6 +28,7 @@ class Reply:
     status_code: int
     headers: httpx.Headers
     body: bytes
+    response: httpx.Response
 
     def json(self) -> Any:
         return from_json(self.body)  # Stops at 200 levels of nesting.
@@ -40,11 +41,11 @@ class Reply:
         except ArithmeticError:
             raise ValueError("a number is out of range") from None
 
-    def model(self, model: type[M]) -> M:
-        return model.model_validate_json(self.body)
+    def model(self, model: type[T]) -> T:
+        return validated_json(model, self.body)
 
-    def exact_model(self, model: type[M]) -> M:
-        return model.model_validate(self.exact_json())
+    def exact_model(self, model: type[T]) -> T:
+        return validated(model, self.exact_json(), len(self.body))
 
     def request_id(self) -> str | None:
         """From a header, such as X-Request-Id, or else from either end of a JSON or XML body."""
@@ -96,7 +97,7 @@ class ReplyReader:
         if self._inflater and self._parts and not self._inflater.eof:
             raise ResponseError("The compressed reply is cut short.")
         body = b"".join(self._parts).removeprefix(codecs.BOM_UTF8)
-        return Reply(self._response.status_code, self._response.headers, body)
+        return Reply(self._response.status_code, self._response.headers, body, self._response)
 
 
 def _check_size(size: int) -> None:

@@ -1,24 +1,29 @@
-"""What the six clients share: the common arguments, and being closed."""
+"""What the six clients share: their arguments, their copies, and being closed."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import httpx
-from typing_extensions import Self
+from typing_extensions import Self, Unpack
 
 from .. import _arguments as arguments
 from .._calls.attempts import Caller
 from .._credentials.model import Credentials, Provider
-from .._credentials.search import Search
-from .._time import Clock
+from .._credentials.search import Search, Settings
+from .._time import Clock, CorrectedClock, in_utc
+from .._transport.connections import AsyncConnections, Connections
 from .._transport.drivers import AsyncDriver, Driver
 from .api import Api
-from .endpoints import Endpoints
+from .endpoints import Endpoint, Endpoints, templates
+from .identities import Source, recent_identities
+from .options import Changes, HttpClient, Options
 
-HttpClient = TypeVar("HttpClient", bound=httpx.Client | httpx.AsyncClient)
 A = TypeVar("A", bound=Api)
+
+# What a client makes from its options. A pickle or a deep copy holds none of it.
+_LIVE = ("_clock", "_identities", "_identity", "_original", "_driver", "_api", "_resources")
 
 
 class BaseClient(ABC, Generic[HttpClient, A]):
@@ -30,7 +35,7 @@ class BaseClient(ABC, Generic[HttpClient, A]):
         *,
         region: str | None = None,
         profile: str | None = None,
-        endpoint: str | None = None,
+        endpoint: Endpoint | None = None,
         timeout: float | None = 30,
         max_retries: int = 2,
         max_connections: int = 100,
@@ -44,8 +49,8 @@ class BaseClient(ABC, Generic[HttpClient, A]):
                 for in the cloud's own variables and files.
             region: By default it comes from the cloud's variables, or is saved with the keys.
             profile: The profile to take from the credential files.
-            endpoint: A base URL to use in place of the cloud's hosts. It may hold `{service}`
-                and `{region}`.
+            endpoint: A base URL to use in place of the cloud's hosts, or a dict of them by
+                service. A URL may hold `{service}` and `{region}`.
             timeout: The seconds that one whole attempt may take, or None for no limit.
             max_retries: How many times to send again a call that is safe to repeat.
             max_connections: The most requests in flight. Further callers wait their turn.
@@ -55,38 +60,103 @@ class BaseClient(ABC, Generic[HttpClient, A]):
         Raises:
             ConfigurationError: No credentials were found, or a setting is unusable.
         """
-        self._settings = self._search.settings(credentials, profile)
-        self._endpoints = Endpoints(
-            endpoint, self._search.region(region, self._settings), self._search.missing_region
+        settings = self._search.settings(credentials, profile)
+        self._options = Options(
+            credentials=settings.credentials,
+            region=self._search.region(region, settings),
+            endpoints=templates(endpoint),
+            timeout=timeout,
+            max_retries=max_retries,
+            max_connections=max_connections,
+            http_client=http_client,
+            clock=in_utc(clock),
         )
-        self._caller = Caller(
-            self._settings.credentials,
-            clock=clock,
-            timeout=None if timeout is None else arguments.seconds("timeout", timeout),
-            max_retries=arguments.whole_number("max_retries", max_retries, 0),
-            headers=_default_headers(http_client),
-        )
-        size = arguments.whole_number("max_connections", max_connections, 1)
-        self._connect(size, http_client)
-        self._api = self._make_api()
+        self._take_settings(settings)
+        self._start()
 
-    @abstractmethod
-    def _make_api(self) -> A: ...
+    def with_options(self, **changes: Unpack[Changes]) -> Self:
+        """Return a copy with other options, on the same connections. It is cheap to make.
 
-    @abstractmethod
-    def _connect(self, size: int, http_client: HttpClient | None) -> None: ...
+            tenant = client.with_options(credentials=their_keys, timeout=5)
+
+        The options are `credentials`, `region`, `endpoint`, `timeout` and `max_retries`. Closing
+        the copy leaves the original open, and closing the original closes its copies.
+        """
+        arguments.keywords(changes, Changes)
+        copy = self._copy(changes)
+        copy._configure()
+        return copy
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} region={self._endpoints.known_region!r}>"
+        return f"<{type(self).__module__}.{type(self).__name__} region={self._options.region!r}>"
+
+    def __copy__(self) -> Self:
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self))
+        return copy
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in _LIVE}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._start()
+
+    def _start(self) -> None:
+        self._clock = CorrectedClock(self._options.clock)
+        self._identities = recent_identities(self._clock)
+        self._identity = self._identities(Source(self._options.credentials))
+        self._original = True
+        self._connect(None)
+        self._configure()
+
+    def _copy(self, changes: Changes) -> Self:
+        """A subclass's own attributes stay behind: they may be bound to the original's keys."""
+        copy = object.__new__(type(self))
+        copy._options = self._options.changed(changes)
+        copy._clock, copy._identities, copy._identity = (
+            self._clock,
+            self._identities,
+            self._identity,
+        )
+        if (source := Source(copy._options.credentials)) != Source(self._options.credentials):
+            copy._identity = self._identities(source)
+        copy._original = False
+        copy._connect(self)
+        return copy
+
+    def _configure(self) -> None:
+        options = self._options
+        caller = Caller(
+            self._identity.credentials,
+            self._clock,
+            timeout=options.timeout,
+            max_retries=options.max_retries,
+            headers=options.headers(),
+        )
+        endpoints = Endpoints(options.endpoints, options.region, self._search.missing_region)
+        self._api = self._make_api(caller, endpoints)
+        self._resources: dict[object, Any] = {}
+
+    def _take_settings(self, settings: Settings) -> None:
+        """Use what was saved beside the keys, on a cloud that saves more than a region."""
+
+    @abstractmethod
+    def _make_api(self, caller: Caller, endpoints: Endpoints) -> A: ...
+
+    @abstractmethod
+    def _connect(self, original: Self | None) -> None:
+        """Make the driver, on the original's connections if this is a copy."""
 
 
 class SyncClient(BaseClient[httpx.Client, A]):
-    def _connect(self, size: int, http_client: httpx.Client | None) -> None:
-        self._driver = Driver(self._caller, size, http_client)
+    _driver: Driver
 
     def close(self) -> None:
-        """Close the client's connections. An `http_client` that you gave stays open."""
-        self._driver.connections.close()
+        """Close the client and its connections. An `http_client` that you gave stays open."""
+        self._driver.closed = True
+        if self._original:
+            self._driver.connections.close()
 
     def __enter__(self) -> Self:
         return self
@@ -94,14 +164,21 @@ class SyncClient(BaseClient[httpx.Client, A]):
     def __exit__(self, *exc_info: object) -> None:
         self.close()
 
+    def _connect(self, original: Self | None) -> None:
+        size, given = self._options.max_connections, self._options.http_client
+        self._driver = Driver(
+            original._driver.connections if original else Connections(size, given)
+        )
+
 
 class AsyncClient(BaseClient[httpx.AsyncClient, A]):
-    def _connect(self, size: int, http_client: httpx.AsyncClient | None) -> None:
-        self._driver = AsyncDriver(self._caller, size, http_client)
+    _driver: AsyncDriver
 
     async def aclose(self) -> None:
-        """Close the client's connections. An `http_client` that you gave stays open."""
-        await self._driver.connections.aclose()
+        """Close the client and its connections. An `http_client` that you gave stays open."""
+        self._driver.closed = True
+        if self._original:
+            await self._driver.connections.aclose()
 
     async def __aenter__(self) -> Self:
         return self
@@ -109,13 +186,8 @@ class AsyncClient(BaseClient[httpx.AsyncClient, A]):
     async def __aexit__(self, *exc_info: object) -> None:
         await self.aclose()
 
-
-def _default_headers(http_client: object) -> dict[str, bytes]:
-    """The headers that the user put on their own httpx client."""
-    if not isinstance(http_client, httpx.Client | httpx.AsyncClient):
-        return {}
-    return {
-        name.decode().lower(): value
-        for name, value in http_client.headers.raw
-        if not value.startswith(b"python-httpx/")
-    }
+    def _connect(self, original: Self | None) -> None:
+        size, given = self._options.max_connections, self._options.http_client
+        self._driver = AsyncDriver(
+            original._driver.connections if original else AsyncConnections(size, given)
+        )

@@ -1,27 +1,36 @@
-"""Base URLs."""
+"""A client's region, and the base URLs that its user gave in place of the cloud's."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from .. import _arguments as arguments
 from .._auth.signatures import absolute_url
 from .._errors import ConfigurationError
 
+Endpoint = str | Mapping[str, str]
+
+_EVERY_SERVICE = "*"
+
+
+def templates(endpoint: Endpoint | None) -> dict[str, str]:
+    """Check an `endpoint` argument, and give its URLs by service."""
+    if isinstance(endpoint, Mapping):
+        return {arguments.word("endpoint's service", n): _template(u) for n, u in endpoint.items()}
+    return {} if endpoint is None else {_EVERY_SERVICE: _template(endpoint)}
+
 
 class Endpoints:
-    """A client's region, and the base URL of each service in it."""
-
     def __init__(
         self,
-        endpoint: str | None,
+        given: Mapping[str, str],
         region: str | None,
         missing_region: Callable[[], ConfigurationError],
     ) -> None:
-        self.known_region = None if region is None else arguments.word("region", region)
+        self.known_region = region
+        self._given = given
         self._missing_region = missing_region
-        self._endpoint = None if endpoint is None else _template(endpoint)
 
     @property
     def region(self) -> str:
@@ -30,8 +39,9 @@ class Endpoints:
         return self.known_region
 
     def url(self, service: str, default: str, region: str | None = None) -> str:
-        """The user's `endpoint`, or else the cloud's `default`, filled in."""
-        url = (self._endpoint or default).replace("{service}", arguments.word("service", service))
+        """The user's URL for this service, or else the cloud's `default`, filled in."""
+        url = self._given.get(service) or self._given.get(_EVERY_SERVICE) or default
+        url = url.replace("{service}", arguments.word("service", service))
         return url.replace("{region}", region or self.region) if "{region}" in url else url
 
 

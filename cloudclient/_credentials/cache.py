@@ -5,9 +5,10 @@ from __future__ import annotations
 import logging
 import threading
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._errors import CloudError
+from .._process import PerProcess, picklable
 from .._time import Clock
 from .model import Credentials, Provider
 
@@ -23,44 +24,58 @@ RENEWAL_PATIENCE = 2.0
 _log = logging.getLogger("cloudclient.credentials")
 
 
+class _Renewal:
+    """A fork leaves behind the thread of a fetch, and may copy the lock while it is held."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.fetch: Fetch | None = None
+
+
 class CredentialCache:
-    """Gives the credentials to sign with now."""
+    """Gives the credentials to sign with now. A copy of it starts empty."""
 
-    _provider: Provider | None
-    _current: Credentials | None
-
-    def __init__(self, credentials: Credentials | Provider, clock: Clock) -> None:
-        if isinstance(credentials, Credentials):
-            self._provider, self._current = None, credentials
-        elif callable(credentials):
-            self._provider, self._current = credentials, None
-        else:
-            kind = type(credentials).__name__
+    def __init__(self, source: Credentials | Provider, clock: Clock) -> None:
+        if not isinstance(source, Credentials) and not callable(source):
+            kind = type(source).__name__
             raise TypeError(f"credentials must be Credentials or a callable, not {kind}")
+        self.renewable = not isinstance(source, Credentials)
+        self._source = source
+        self._current = source if isinstance(source, Credentials) else None
         self._clock = clock
         self._renew_at: datetime | None = None
-        self._fetch: Fetch | None = None
-        self._lock = threading.Lock()
+        self._renewal = PerProcess(_Renewal)
 
-    @property
-    def renewable(self) -> bool:
-        return self._provider is not None
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CredentialCache, (picklable("credentials", self._source), self._clock)
+
+    def __deepcopy__(self, memo: object) -> CredentialCache:
+        return CredentialCache(self._source, self._clock)
 
     def get(self) -> Credentials:
-        if fresh := self._fresh():
-            return fresh
-        fetch, usable, patience = self._join(on_loop=False)
-        return fetch.result(usable, patience)
+        while (keys := self._fresh()) is None:
+            fetch, usable, patience = self._join(on_loop=False)
+            if keys := fetch.result(usable, patience):
+                break
+        return keys
 
     async def aget(self) -> Credentials:
-        if fresh := self._fresh():
-            return fresh
-        fetch, usable, patience = self._join(on_loop=True)
-        return await fetch.aresult(usable, patience)
+        while (keys := self._fresh()) is None:
+            fetch, usable, patience = self._join(on_loop=True)
+            if keys := await fetch.aresult(usable, patience):
+                break
+        return keys
+
+    def usable(self) -> Credentials | None:
+        """The keys at hand, even if they are due for renewal, unless they have expired."""
+        keys = self._current
+        if self.renewable and keys and keys.expires_at and keys.expires_at <= self._clock():
+            return None
+        return keys
 
     def discard(self, refused: Credentials) -> None:
         """Forget credentials that the cloud refused, unless they were already replaced."""
-        with self._lock:
+        with self._renewal.get().lock:
             if self.renewable and self._current is refused:
                 self._current = None
 
@@ -72,22 +87,22 @@ class CredentialCache:
         """The fetch under way, the old keys if they still serve, and how long to wait if so."""
         from .fetch import Fetch  # It needs asyncio, which is slow to import.
 
-        assert self._provider is not None
-        with self._lock:
-            fetch = self._fetch
+        assert not isinstance(self._source, Credentials)
+        renewal = self._renewal.get()
+        with renewal.lock:
+            fetch = renewal.fetch
             if fetch and (fresh := self._fresh()):  # It ended while we waited for the lock.
                 return fetch, fresh, 0.0
-            usable = self._current
-            if usable and usable.expires_at and usable.expires_at <= self._clock():
-                usable = None
+            usable = self.usable()
             if fetch and fetch.under_way():
                 return fetch, usable, 0.0
-            self._fetch = Fetch(self._provider, self._store, on_loop=on_loop)
-            return self._fetch, usable, RENEWAL_PATIENCE
+            renewal.fetch = Fetch(self._source, self._store, on_loop=on_loop)
+            return renewal.fetch, usable, RENEWAL_PATIENCE
 
     def _store(self, fetch: Fetch, outcome: Credentials | CloudError) -> None:
-        with self._lock:
-            if fetch is not self._fetch:  # It overran, and a later one has taken its place.
+        renewal = self._renewal.get()
+        with renewal.lock:
+            if fetch is not renewal.fetch:  # It overran, and a later one has taken its place.
                 return
             now = self._clock()
             if isinstance(outcome, Credentials):

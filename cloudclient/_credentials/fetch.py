@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future, wait
+from typing import TypeVar
 
 from .._errors import CloudError, ConfigurationError, copy_of
 from .model import Credentials, Provider
@@ -16,6 +17,16 @@ from .model import Credentials, Provider
 FETCH_TIMEOUT = 30.0
 
 Outcome = Credentials | CloudError
+T = TypeVar("T")
+
+# The loop of the call that needs keys. A provider's own provider, in another thread, sees it too.
+_callers_loop: contextvars.ContextVar[asyncio.AbstractEventLoop | None] = contextvars.ContextVar(
+    "cloudclient.loop", default=None
+)
+
+
+class _LoopEnded(Exception):
+    """The loop that was running an async provider stopped before the provider did."""
 
 
 class Fetch:
@@ -29,14 +40,17 @@ class Fetch:
         self, provider: Provider, store: Callable[[Fetch, Outcome], None], *, on_loop: bool
     ) -> None:
         self._deadline = time.monotonic() + FETCH_TIMEOUT
-        self._future: Future[Outcome] = Future()
+        self._future: Future[Outcome | None] = Future()
         self._future.set_running_or_notify_cancel()  # So that no one waiter can cancel it.
         loop = asyncio.get_running_loop() if on_loop else None
 
         def run() -> None:
-            outcome = _ask(provider, loop)
+            if loop:
+                _callers_loop.set(loop)
+            outcome = _ask(provider)
             try:
-                store(self, outcome)
+                if outcome:
+                    store(self, outcome)
             finally:
                 self._future.set_result(outcome)
 
@@ -47,15 +61,18 @@ class Fetch:
     def under_way(self) -> bool:
         return not self._future.done() and self._time_left() > 0
 
-    def result(self, fallback: Credentials | None, patience: float) -> Credentials:
-        """The new keys, or `fallback` if there is one and they take over `patience` seconds."""
+    def result(self, fallback: Credentials | None, patience: float) -> Credentials | None:
+        """The new keys, or `fallback` if there is one and they take over `patience` seconds.
+
+        None means that the fetch was cut off by the end of its loop, so another is needed.
+        """
         if fallback is None:
             wait([self._future], self._time_left())
         elif not _inside_a_loop():  # As an Auth on an httpx2.AsyncClient is.
             wait([self._future], patience)
         return self._settle(fallback)
 
-    async def aresult(self, fallback: Credentials | None, patience: float) -> Credentials:
+    async def aresult(self, fallback: Credentials | None, patience: float) -> Credentials | None:
         if fallback is None or patience:
             done = asyncio.wrap_future(self._future)
             try:
@@ -67,27 +84,27 @@ class Fetch:
     def _time_left(self) -> float:
         return self._deadline - time.monotonic()
 
-    def _settle(self, fallback: Credentials | None) -> Credentials:
-        outcome = self._future.result() if self._future.done() else None
+    def _settle(self, fallback: Credentials | None) -> Credentials | None:
+        done = self._future.done()
+        outcome = self._future.result() if done else None
         if isinstance(outcome, Credentials):
             return outcome
         if fallback:
             return fallback
         if outcome:
             raise copy_of(outcome)
+        if done:
+            return None
         raise ConfigurationError(f"The credentials provider took over {FETCH_TIMEOUT:g} seconds.")
 
 
-def _ask(provider: Provider, loop: asyncio.AbstractEventLoop | None) -> Outcome:
-    """An async provider runs on the caller's loop, where its resources live."""
+def _ask(provider: Provider) -> Outcome | None:
     try:
         result: object = provider()
         if inspect.isawaitable(result):
-            task = _awaited(result)
-            if loop is None:
-                result = asyncio.run(task)
-            else:
-                result = asyncio.run_coroutine_threadsafe(task, loop).result()
+            result = on_callers_loop(result)
+    except _LoopEnded:
+        return None
     except ConfigurationError as error:
         return error
     except BaseException as error:
@@ -101,8 +118,25 @@ def _ask(provider: Provider, loop: asyncio.AbstractEventLoop | None) -> Outcome:
     return ConfigurationError(f"The credentials provider returned {kind}, not Credentials.")
 
 
-async def _awaited(result: Awaitable[object]) -> object:
-    return await asyncio.wait_for(result, FETCH_TIMEOUT)
+def on_callers_loop(work: Awaitable[T]) -> T:
+    """From a fetch's thread, run a provider's async work on the loop where its resources live."""
+
+    async def bounded() -> T:
+        return await asyncio.wait_for(work, FETCH_TIMEOUT)
+
+    loop, task = _callers_loop.get(), bounded()
+    if loop is None or not loop.is_running():
+        return asyncio.run(task)
+    future = asyncio.run_coroutine_threadsafe(task, loop)
+    while not future.done() and loop.is_running():
+        wait([future], 0.05)
+    if future.done() and not future.cancelled():
+        return future.result()
+    for _ in range(20):  # asyncio.run cancels its tasks a moment before it stops.
+        if not loop.is_running():
+            raise _LoopEnded
+        time.sleep(0.05)
+    return future.result()
 
 
 def _inside_a_loop() -> bool:

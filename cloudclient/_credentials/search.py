@@ -29,6 +29,7 @@ class Settings(NamedTuple):
     credentials: Credentials | Provider
     region: str | None = None
     project_id: str | None = None
+    domain_id: str | None = None
 
 
 @dataclass(frozen=True)

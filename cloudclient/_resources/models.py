@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import datetime, timezone, tzinfo
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AliasGenerator, ConfigDict, GetCoreSchemaHandler
+from pydantic import AliasGenerator, ConfigDict, FailFast, GetCoreSchemaHandler
 from pydantic.alias_generators import to_pascal
 from pydantic_core import core_schema
 
@@ -23,7 +23,18 @@ class Model(DeferredModel):
     )
 
 
+T = TypeVar("T")
+
 PASCAL_CASE = ConfigDict(alias_generator=AliasGenerator(validation_alias=to_pascal))
+
+
+class _FailFast(FailFast):
+    """Else pydantic collects an error for each of a million bad items."""
+
+    __hash__ = object.__hash__  # A union hashes its members.
+
+
+FAIL_FAST = _FailFast()
 
 
 class NullAs:
@@ -78,5 +89,6 @@ def _first_of(expected: str, *choices: core_schema.CoreSchema) -> core_schema.Co
 
 Text = Annotated[str, NullAs(str)]
 Flag = Annotated[bool, NullAs(bool)]
-Texts = Annotated[tuple[str, ...], NullAs(tuple)]
+Texts = Annotated[tuple[str, ...], FAIL_FAST, NullAs(tuple)]
+Items = Annotated[list[T], FAIL_FAST]
 UtcTime = Annotated[datetime | None, AssumeZone(timezone.utc)]

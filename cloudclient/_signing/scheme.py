@@ -71,6 +71,9 @@ class Scheme(ABC):
         self.signed_names |= self.requested_names
         self._mac: tuple[object, hmac.HMAC] | None = None  # Replaced whole, so it needs no lock.
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_mac": None}  # An HMAC cannot be copied or pickled.
+
     def covers(self, name: str) -> bool:
         """Whether a header of this name is signed."""
         return name in self.signed_names or name.startswith(self.signed_prefixes)

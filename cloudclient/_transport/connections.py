@@ -1,27 +1,26 @@
-"""The connections of a client.
-
-httpx's pool slows down as callers queue on it, and can lose a slot to a cancelled call. So we
-queue callers ourselves and lend each one an httpx client that holds a single connection.
-Whatever goes wrong with that connection is thrown away with it.
-"""
+"""The connections of a client and its copies, with a pool for each process and event loop."""
 
 from __future__ import annotations
 
 import threading
-from collections import defaultdict
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic
+from weakref import WeakValueDictionary
 
 import anyio
 import httpx
 
 from .._errors import ConfigurationError
+from .._process import PerProcess, this_process
+from .given import GivenClient
+from .pool import KEEP_ALIVE, Connection, H, Pool
+from .proxies import Proxies
+from .tls import ssl_context
 
-H = TypeVar("H", httpx.Client, httpx.AsyncClient)
-
-_NO_HOST = b""  # Of the first client, made at once so that a bad environment shows at once.
+if TYPE_CHECKING:
+    from asyncio import AbstractEventLoop
 
 
 class _NoCookies(httpx.Cookies):
@@ -39,105 +38,158 @@ class _AsyncClient(httpx.AsyncClient):
     cookies: Any = _NoCookies()
 
 
-class _Stock(Generic[H]):
-    """The httpx clients: our own, at most `size` of them, or the one that the user gave."""
+class _Source(Generic[H]):
+    """Where httpx clients come from: the one that the user gave, or else our own."""
 
-    def __init__(self, kind: type[H], own_kind: type[H], size: int, given: H | None) -> None:
-        if given is not None and not isinstance(given, kind):
-            wrong = f"{type(given).__module__}.{type(given).__name__}"
-            raise TypeError(f"http_client must be an httpx.{kind.__name__}, not {wrong}")
-        self._given: H | None = given
-        self._size = size
-        self._own: set[H] = set()
-        self._idle: defaultdict[bytes, list[H]] = defaultdict(list)
-        self._closed = False
-        self._lock = threading.Lock()
+    def __init__(self, kind: type[H], own_kind: type[H], given: H | None) -> None:
+        self.closed = False
+        self.given: GivenClient[H] | None = None if given is None else GivenClient(given, kind)
+        self._own_kind: type[H] = own_kind
         if given is None:
-            try:
-                # Clients and not bare transports, since only a client reads HTTPS_PROXY.
-                self._make: partial[H] = partial(
-                    own_kind,
-                    verify=httpx.create_ssl_context(),
-                    limits=httpx.Limits(max_connections=1),
-                )
-                self.give_back(_NO_HOST, self.take(_NO_HOST), sound=True)
-            except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
-                raise ConfigurationError(
-                    f"httpx could not start ({type(error).__name__}). Check SSL_CERT_FILE, "
-                    "SSL_CERT_DIR and the proxy variables. A SOCKS proxy needs httpx[socks]."
-                ) from None  # Its message may quote a proxy's password.
+            self._tls, self._proxies = ssl_context(), Proxies()
 
-    def take(self, host: bytes) -> H:
-        """The client that last talked to this host, else a new one, else any that is idle."""
-        with self._lock:
-            if self._closed or (self._given is not None and self._given.is_closed):
-                raise ConfigurationError("The client is closed.")
-            if self._given is not None:
-                return self._given
-            if idle := self._idle[host] or self._idle[_NO_HOST]:
-                return idle.pop()
-            if len(self._own) >= self._size:
-                return next(filter(None, self._idle.values())).pop(0)
-            client = self._make()
-            self._own.add(client)
-            return client
+    def take(self, pool: Pool[H], url: httpx.URL, loop: object) -> Connection[H]:
+        if self.closed:
+            raise ConfigurationError("The client is closed.")
+        return Connection(self.given.take(loop)) if self.given else pool.take(url)
 
-    def give_back(self, host: bytes, client: H, sound: bool) -> bool:
-        """Say whether the client is kept. If not, the caller closes it."""
-        with self._lock:
-            if sound and client in self._own:
-                self._idle[host].append(client)
-                return True
-            self._own.discard(client)
-            return client is self._given
+    def give_back(self, pool: Pool[H], used: Connection[H], sound: bool, loop: object) -> bool:
+        """Say whether the connection stays open. If it does not, the caller closes it."""
+        if self.given:
+            self.given.note(used.stream, loop)
+            return True
+        return pool.give_back(used, sound and not self.closed)
 
-    def close(self) -> set[H]:
-        """Give up every client of our own, for the caller to close."""
-        with self._lock:
-            own, self._own, self._closed = self._own, set(), True
-            self._idle.clear()
-            return own
+    def make(self, url: httpx.URL) -> H:
+        proxy = self._proxies.choose(url)
+        limits = httpx.Limits(max_connections=1, keepalive_expiry=KEEP_ALIVE)
+        make = partial(self._own_kind, verify=self._tls, limits=limits, trust_env=False)
+        if proxy is None:
+            return make()
+        try:
+            return make(proxy=proxy.url)
+        except (ValueError, ImportError, httpx.InvalidURL):
+            pass  # Its message may quote the proxy's password.
+        raise ConfigurationError(
+            f"The proxy in {proxy.variable} cannot be used. It must be an http or https URL, "
+            "or a socks5 URL with httpx[socks] installed."
+        )
+
+
+class _ProcessState:
+    def __init__(self, size: int, source: _Source[httpx.Client]) -> None:
+        self.pool = Pool(size, source.make)
+        self.slots = threading.Semaphore(size)
+        self.locks: WeakValueDictionary[object, threading.Lock] = WeakValueDictionary()
+        self.guard = threading.Lock()
 
 
 class Connections:
     def __init__(self, size: int, http_client: httpx.Client | None) -> None:
-        self._stock = _Stock(httpx.Client, _Client, size, http_client)
-        self._slots = threading.Semaphore(size)
+        self._source = _Source(httpx.Client, _Client, http_client)
+        self._state = PerProcess(partial(_ProcessState, size, self._source))
 
     @contextmanager
-    def borrow(self, host: bytes) -> Iterator[httpx.Client]:
-        with self._slots:
-            client, sound = self._stock.take(host), False
+    def borrow(self, url: httpx.URL) -> Iterator[Connection[httpx.Client]]:
+        state, sound = self._state.get(), False
+        with state.slots:
+            while (connection := self._source.take(state.pool, url, None)).retired:
+                connection.client.close()
             try:
-                yield client
+                yield connection
                 sound = True
             finally:
-                if not self._stock.give_back(host, client, sound):
-                    client.close()
+                if not self._source.give_back(state.pool, connection, sound, None):
+                    connection.client.close()
+
+    def lock(self, key: object) -> threading.Lock:
+        state = self._state.get()
+        with state.guard:
+            return state.locks.setdefault(key, threading.Lock())
 
     def close(self) -> None:
-        for client in self._stock.close():
-            client.close()
+        self._source.closed = True
+        for connection in self._state.get().pool.drain():
+            connection.client.close()
+
+
+class _LoopState:
+    def __init__(self, size: int, source: _Source[httpx.AsyncClient]) -> None:
+        self.pool = Pool(size, source.make)
+        self.slots = anyio.Semaphore(size, fast_acquire=True)
+        self.locks: WeakValueDictionary[object, anyio.Lock] = WeakValueDictionary()
+        self.closer = _close_with_the_loop(self.pool)
+
+
+async def _close_with_the_loop(pool: Pool[httpx.AsyncClient]) -> AsyncGenerator[None]:
+    """asyncio.run closes each unfinished generator while its loop can still close a socket."""
+    process = this_process()
+    try:
+        yield
+    finally:
+        if process == this_process():
+            await _close_all(pool)
+
+
+async def _close_all(pool: Pool[httpx.AsyncClient]) -> None:
+    for connection in pool.drain():
+        await _close(connection)
+
+
+async def _close(connection: Connection[httpx.AsyncClient]) -> None:
+    with anyio.CancelScope(shield=True):
+        await connection.client.aclose()
 
 
 class AsyncConnections:
     def __init__(self, size: int, http_client: httpx.AsyncClient | None) -> None:
-        self._stock = _Stock(httpx.AsyncClient, _AsyncClient, size, http_client)
-        self._slots = anyio.Semaphore(size, fast_acquire=True)
+        self._size = size
+        self._source = _Source(httpx.AsyncClient, _AsyncClient, http_client)
+        self._states: PerProcess[dict[AbstractEventLoop | None, _LoopState]] = PerProcess(dict)
 
     @asynccontextmanager
-    async def borrow(self, host: bytes) -> AsyncIterator[httpx.AsyncClient]:
-        async with self._slots:
-            client, sound = self._stock.take(host), False
+    async def borrow(self, url: httpx.URL) -> AsyncIterator[Connection[httpx.AsyncClient]]:
+        loop, sound = _running_loop(), False
+        state = await self._state(loop)
+        async with state.slots:
+            while (connection := self._source.take(state.pool, url, loop)).retired:
+                await _close(connection)
             try:
-                yield client
+                yield connection
                 sound = True
             finally:
-                if not self._stock.give_back(host, client, sound):
-                    with anyio.CancelScope(shield=True):
-                        await client.aclose()
+                if not self._source.give_back(state.pool, connection, sound, loop):
+                    await _close(connection)
+
+    async def lock(self, key: object) -> anyio.Lock:
+        return (await self._state(_running_loop())).locks.setdefault(key, anyio.Lock())
 
     async def aclose(self) -> None:
-        with anyio.CancelScope(shield=True):
-            for client in self._stock.close():
-                await client.aclose()
+        self._source.closed = True
+        for loop, state in self._states.get().copy().items():
+            if loop is _running_loop():
+                await state.closer.aclose()
+                await _close_all(state.pool)
+            else:
+                state.pool.hang_up()
+
+    async def _state(self, loop: AbstractEventLoop | None) -> _LoopState:
+        states = self._states.get()
+        if loop not in states or len(states) > 1:
+            for other in states.copy():
+                if other and other.is_closed() and (ended := states.pop(other, None)):
+                    ended.pool.hang_up()  # In case the loop was closed without asyncio.run.
+        if loop not in states:
+            states[loop] = _LoopState(self._size, self._source)
+            if loop and not self._source.given:
+                await anext(states[loop].closer)
+        return states[loop]
+
+
+def _running_loop() -> AbstractEventLoop | None:
+    import asyncio  # It is slow to import, and a sync program has no use for it.
+
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:  # As under trio.
+        return None

@@ -1,20 +1,18 @@
-"""The two drivers that run flows. They hold the I/O, and no decisions."""
+"""The two drivers that run flows. They hold the I/O, and make no decisions."""
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import AsyncIterator, Iterator
 from typing import Any, TypeVar, cast
 
 import anyio
-import httpx
 
 from .._auth.signatures import aload_body, load_body, sign
-from .._calls.attempts import Caller
 from .._calls.flow import Exclusive, Flow, Send, Sleep
 from .._calls.paging import Pager
-from .._errors import CloudError
+from .._calls.reply import Reply
+from .._errors import CloudError, ConfigurationError
 from .connections import AsyncConnections, Connections
 from .exchange import aexchange, exchange
 
@@ -22,10 +20,9 @@ T = TypeVar("T")
 
 
 class Driver:
-    def __init__(self, caller: Caller, size: int, http_client: httpx.Client | None) -> None:
-        self.connections = Connections(size, http_client)
-        self._caller = caller
-        self._lock = threading.Lock()
+    def __init__(self, connections: Connections) -> None:
+        self.connections = connections
+        self.closed = False
 
     def run(self, flow: Flow[T]) -> T:
         try:
@@ -44,25 +41,32 @@ class Driver:
             yield from self.run(pager.next_page())
 
     def _do(self, step: Send | Sleep | Exclusive) -> Any:
+        if isinstance(step, Send):
+            return self._send(step)
         if isinstance(step, Sleep):
             return time.sleep(step.seconds)
-        if isinstance(step, Exclusive):
-            with self._lock:
-                return self.run(step.flow)
-        request, caller = step.request, self._caller
+        with self.connections.lock(step.key):
+            return self.run(step.flow)
+
+    def _send(self, step: Send) -> Reply:
+        if self.closed:
+            raise ConfigurationError("The client is closed.")
+        request, keys = step.request, step.credentials
         load_body(request, step.scheme)
-        # Signed only now, so that time in the queue cannot age the date or the keys.
-        with self.connections.borrow(request.url.netloc) as client:
-            sign(request, step.scheme, caller.credentials.get(), caller.now())
+        keys.get()  # Before we take a place, which a slow provider would keep from other tenants.
+        with self.connections.borrow(request.url) as connection:
+            # Signed only now, so that time in the queue cannot age the date or the keys.
+            sign(request, step.scheme, keys.usable() or keys.get(), step.clock())
             step.started = time.perf_counter()
-            return exchange(client, request, caller.timeout)
+            reply = exchange(connection.client, request, step.timeout)
+            connection.stream = reply.response.extensions.get("network_stream")
+            return reply
 
 
 class AsyncDriver:
-    def __init__(self, caller: Caller, size: int, http_client: httpx.AsyncClient | None) -> None:
-        self.connections = AsyncConnections(size, http_client)
-        self._caller = caller
-        self._lock = anyio.Lock()
+    def __init__(self, connections: AsyncConnections) -> None:
+        self.connections = connections
+        self.closed = False
 
     async def run(self, flow: Flow[T]) -> T:
         try:
@@ -82,14 +86,22 @@ class AsyncDriver:
                 yield item
 
     async def _do(self, step: Send | Sleep | Exclusive) -> Any:
+        if isinstance(step, Send):
+            return await self._send(step)
         if isinstance(step, Sleep):
             return await anyio.sleep(step.seconds)
-        if isinstance(step, Exclusive):
-            async with self._lock:
-                return await self.run(step.flow)
-        request, caller = step.request, self._caller
+        async with await self.connections.lock(step.key):
+            return await self.run(step.flow)
+
+    async def _send(self, step: Send) -> Reply:
+        if self.closed:
+            raise ConfigurationError("The client is closed.")
+        request, keys = step.request, step.credentials
         await aload_body(request, step.scheme)
-        async with self.connections.borrow(request.url.netloc) as client:
-            sign(request, step.scheme, await caller.credentials.aget(), caller.now())
+        await keys.aget()
+        async with self.connections.borrow(request.url) as connection:
+            sign(request, step.scheme, keys.usable() or await keys.aget(), step.clock())
             step.started = time.perf_counter()
-            return await aexchange(client, request, caller.timeout)
+            reply = await aexchange(connection.client, request, step.timeout)
+            connection.stream = reply.response.extensions.get("network_stream")
+            return reply

@@ -15,7 +15,7 @@ import anyio
 import httpx
 
 from .._calls.reply import Reply, ReplyReader
-from .._errors import NetworkError, ResponseError
+from .._errors import CloudError, NetworkError, ResponseError
 
 _deadline: ContextVar[float | None] = ContextVar("cloudclient.deadline", default=None)
 
@@ -34,7 +34,9 @@ def exchange(client: httpx.Client, request: httpx.Request, timeout: float | None
             return reader.finish()
         finally:
             response.close()
-    except (httpx.HTTPError, OSError) as error:
+    except ResponseError:
+        raise
+    except Exception as error:
         raise _failure(error, request, timeout, sent=not _never_connected(error)) from error
     finally:
         _deadline.reset(token)
@@ -81,7 +83,9 @@ async def _aexchange(
                 if not response.is_closed:
                     with anyio.CancelScope(shield=True):
                         await response.aclose()
-    except (httpx.HTTPError, OSError) as error:  # The deadline's TimeoutError is an OSError.
+    except ResponseError:
+        raise
+    except Exception as error:
         sent = not (connecting.under_way or _never_connected(error))
         raise _failure(error, request, timeout, sent=sent) from error
     finally:
@@ -151,7 +155,7 @@ def _never_connected(error: Exception) -> bool:
 
 def _failure(
     error: Exception, request: httpx.Request, timeout: float | None, *, sent: bool
-) -> NetworkError | ResponseError:
+) -> CloudError:
     if isinstance(error, httpx.DecodingError):
         return ResponseError(f"The compressed reply is damaged ({error}).")
     if isinstance(error, httpx.TimeoutException | TimeoutError):
@@ -159,6 +163,8 @@ def _failure(
     else:
         problem = f"{type(error).__name__}: {error}".removesuffix(": ")
     what = "No whole reply from" if sent else "Could not connect to"
-    failure = NetworkError(f"{what} {request.url.netloc.decode()}: {problem}")
+    # Any other kind is a fault in a transport or a hook, which trying again will not mend.
+    kind = NetworkError if isinstance(error, httpx.HTTPError | OSError) else CloudError
+    failure = kind(f"{what} {request.url.netloc.decode()}: {problem}")
     failure.may_have_acted = sent
     return failure

@@ -15,6 +15,7 @@ from .._credentials.model import Credentials
 from .._credentials.search import KeyNames, keys_in
 from .._errors import CloudError, ConfigurationError
 from .exchange import exchange
+from .tls import ssl_context
 
 
 class MetadataService:
@@ -25,7 +26,7 @@ class MetadataService:
 
     def ask(self, method: str, path: str, headers: Mapping[str, str]) -> Reply:
         # Never through a proxy, which would answer with another machine's role.
-        with httpx.Client(trust_env=False, timeout=self._timeout) as client:
+        with httpx.Client(trust_env=False, verify=ssl_context(), timeout=self._timeout) as client:
             request = httpx.Request(method, self._url + path, headers=headers)
             try:
                 return exchange(client, request, self._timeout)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ssl
 import threading
 from collections import deque
 from contextlib import AbstractContextManager
@@ -86,9 +87,12 @@ class Gateway:
         """The CloudMonitor metrics stored, as they were sent."""
         return list(self._account.metrics)
 
-    def serve(self) -> AbstractContextManager[str]:
-        """Serve HTTP on loopback during a `with` block, which gets the base URL."""
-        return serving(self._handle)
+    def serve(self, *, tls: ssl.SSLContext | None = None) -> AbstractContextManager[str]:
+        """Serve on loopback during a `with` block, which gets the base URL.
+
+        It serves HTTPS if `tls` is a server's context with a certificate for 127.0.0.1.
+        """
+        return serving(self._handle, tls)
 
     def add_credentials(self, credentials: Credentials | Provider) -> None:
         """Accept one more key, or replace one of the same name.

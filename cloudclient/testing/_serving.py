@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import socket
+import ssl
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -56,30 +57,33 @@ class Transport(httpx.BaseTransport, httpx.AsyncBaseTransport):
 
 
 @contextmanager
-def serving(handle: Handler) -> Iterator[str]:
-    with _Server(handle) as server:
+def serving(handle: Handler, tls: ssl.SSLContext | None = None) -> Iterator[str]:
+    with _Server(handle, tls) as server:
         thread = threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True)
         thread.start()
         try:
-            yield f"http://127.0.0.1:{server.server_address[1]}"
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_address[1]}"
         finally:
             server.shutdown()
             server.stopping.set()
             for connection in server.connections.copy():
                 with suppress(OSError):
-                    connection.shutdown(socket.SHUT_RDWR)
+                    socket.socket.shutdown(connection, socket.SHUT_RDWR)  # Beneath any TLS.
 
 
 class _Server(ThreadingTCPServer):
     request_queue_size = 1024
 
-    def __init__(self, handle: Handler) -> None:
+    def __init__(self, handle: Handler, tls: ssl.SSLContext | None) -> None:
         super().__init__(("127.0.0.1", 0), _Connection)
         self.handle = handle
+        self._tls = tls
         self.connections: set[socket.socket] = set()
         self.stopping = threading.Event()
 
     def process_request(self, request: Any, client_address: Any) -> None:
+        if self._tls:  # The handshake happens at the first read, in the connection's thread.
+            request = self._tls.wrap_socket(request, True, do_handshake_on_connect=False)
         self.connections.add(request)
         super().process_request(request, client_address)
 

@@ -2,6 +2,10 @@ import logging
 
 import httpx
 import pytest
+from opentelemetry.instrumentation.httpx import HTTPXClientInstrumentor
+from opentelemetry.sdk.trace import TracerProvider
+from opentelemetry.sdk.trace.export import SimpleSpanProcessor
+from opentelemetry.sdk.trace.export.in_memory_span_exporter import InMemorySpanExporter
 
 from cloudclient import CloudError, NetworkError
 from cloudclient.testing import Fault
@@ -47,3 +51,17 @@ async def test_a_harmless_cause_is_kept(make_client, route):
     with pytest.raises(NetworkError) as caught:
         await make_client("huawei").vpcs.list()
     assert isinstance(caught.value.__cause__, httpx.ReadError)
+
+
+async def test_opentelemetry_sees_each_attempt(make_client, gateway):
+    spans, tracer = InMemorySpanExporter(), TracerProvider(shutdown_on_exit=False)
+    tracer.add_span_processor(SimpleSpanProcessor(spans))
+    HTTPXClientInstrumentor().instrument(tracer_provider=tracer)
+    try:
+        gateway.inject(Fault.server_error(), Fault.throttle())
+        with gateway.serve() as url:
+            await make_client("huawei", endpoint=url).vpcs.list()
+    finally:
+        HTTPXClientInstrumentor().uninstrument()
+    codes = [span.attributes["http.status_code"] for span in spans.get_finished_spans()]
+    assert codes == [503, 429, 200]

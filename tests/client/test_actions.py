@@ -83,3 +83,13 @@ async def test_bad_arguments_are_refused(cloud, make_client, route, bad):
     with pytest.raises((ValueError, TypeError), match=next(iter(bad)).removesuffix("s")):
         await make_client(cloud).call(**{"service": "eip", "action": "Do", "version": "1", **bad})
     assert not route.called
+
+
+@pytest.mark.parametrize("nest", [lambda inner: inner, lambda inner: [inner]])
+async def test_parameters_that_contain_themselves(cloud, make_client, nest):
+    params = {}
+    params["Loop"] = nest(params)
+    with pytest.raises(ValueError, match=r"Loop.*contains itself"):
+        await make_client(cloud).call("eip", "Do", version="1", params=params)
+    with pytest.raises(ValueError, match=r"Loop.*contains itself"):
+        await make_client("huawei").request("GET", "/", service="ecs", params=params)

@@ -3,36 +3,25 @@
 import asyncio
 import random
 import socket
-import ssl
 import threading
 import time
 
 import anyio
+import httpx
 import pytest
 import trustme
 
-from cloudclient import AsyncHuaweiClient, ConfigurationError, NetworkError, ResponseError
-from tests.servers import EMPTY_LIST, proxy_to, serve, unused_url
-from tests.support import KEYS, PROJECT
-
-
-@pytest.fixture(scope="module")
-def authority():
-    return trustme.CA()
-
-
-@pytest.fixture
-def tls(authority, home, monkeypatch):
-    authority.cert_pem.write_to_path(home / "ca.pem")
-    monkeypatch.setenv("SSL_CERT_FILE", str(home / "ca.pem"))
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    authority.issue_cert("127.0.0.1").configure_cert(context)
-    return context
-
-
-@pytest.fixture(params=["http", "https"])
-def maybe_tls(request):
-    return request.getfixturevalue("tls") if request.param == "https" else None
+from cloudclient import (
+    AsyncHuaweiClient,
+    CloudError,
+    ConfigurationError,
+    NetworkError,
+    ResponseError,
+)
+from cloudclient._transport import pool
+from cloudclient._transport.tls import ssl_context
+from tests.servers import EMPTY_LIST, serve, unused_url
+from tests.support import KEYS, PROJECT, TEMPORARY, everything_shown
 
 
 def after(seconds):
@@ -121,22 +110,51 @@ async def test_the_certificate_is_checked(make_client, tls, monkeypatch):
         await make_client("huawei", endpoint=server.url).vpcs.list()
 
 
-@pytest.mark.parametrize("bypass", [False, True])
-async def test_proxy_variables(make_client, maybe_tls, monkeypatch, bypass):
-    with serve(tls=maybe_tls) as server, serve(proxy_to(server.url)) as proxy:
-        monkeypatch.setenv("HTTPS_PROXY" if maybe_tls else "HTTP_PROXY", proxy.url)
-        monkeypatch.setenv("NO_PROXY", "127.0.0.1" if bypass else "")
-        await make_client("huawei", endpoint=server.url).vpcs.list()
-    assert (len(server.heads), len(proxy.heads)) == (1, 0 if bypass else 1)
-
-
-@pytest.mark.parametrize(
-    ("name", "value"), [("SSL_CERT_FILE", "absent.pem"), ("HTTPS_PROXY", "ftp://127.0.0.1")]
-)
-async def test_a_bad_environment_shows_at_once(make_client, monkeypatch, name, value):
-    monkeypatch.setenv(name, value)
+async def test_bad_certificates_show_at_once(make_client, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", "absent.pem")
     with pytest.raises(ConfigurationError, match="SSL_CERT_FILE"):
         make_client("huawei")
+
+
+async def test_clients_share_the_ssl_context_until_the_certificates_change(make_client, tls, home):
+    first = ssl_context()
+    assert ssl_context() is first
+    with serve(tls=tls) as server:
+        await make_client("huawei", endpoint=server.url).vpcs.list()
+        trustme.CA().cert_pem.write_to_path(home / "other.pem")
+        (home / "other.pem").replace(home / "ca.pem")
+        with pytest.raises(NetworkError, match="CERTIFICATE_VERIFY_FAILED"):
+            await make_client("huawei", endpoint=server.url).vpcs.list()
+
+
+async def test_the_next_call_closes_connections_that_have_sat_idle(make_client, monkeypatch):
+    together = threading.Barrier(20, timeout=20)
+
+    def answer(connection, head, body):
+        b"limit" in head and together.wait()
+        connection.sendall(EMPTY_LIST)
+
+    with serve(answer) as server, serve() as other:
+        client = make_client("huawei", endpoint={"vpc": server.url, "ecs": other.url})
+        monkeypatch.setattr(pool, "KEEP_ALIVE", 0.05)
+        await asyncio.gather(*(client.vpcs.list(limit=1) for _ in range(20)))
+        assert len(server.accepted) == 20
+        await asyncio.sleep(0.06)
+        await client.request("GET", "/", service="ecs")
+        assert await asyncio.to_thread(server.all_closed)
+
+
+@pytest.mark.parametrize("kind", [RuntimeError, KeyError, httpx.InvalidURL])
+async def test_whatever_a_transport_raises_may_have_acted(make_client, make_http, kind):
+    def fail(request):
+        sent.append(request)
+        raise kind(request.headers["x-security-token"])
+
+    sent, http = [], make_http(transport=httpx.MockTransport(fail))
+    with pytest.raises(CloudError, match=kind.__name__) as caught:
+        await make_client("huawei", TEMPORARY, http=http).vpcs.create(name="a", cidr="10.0.0.0/8")
+    assert (caught.value.may_have_acted, len(sent)) == (True, 1)
+    assert "Marker" not in everything_shown(caught.value)
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import httpx
 
+from ..._calls.attempts import Caller
 from ..._client.actions import ActionClient, AsyncActionClient
-from ..._client.base import BaseClient, HttpClient
+from ..._client.base import BaseClient
+from ..._client.endpoints import Endpoints
+from ..._client.options import HttpClient
+from ..._client.resource import Resource
 from ..._public import public
 from .api import AlibabaApi
 from .items import Event, Metric
@@ -17,8 +21,8 @@ from .vpcs import AlibabaVpcFlows, AlibabaVpcs, AsyncAlibabaVpcs
 class _Alibaba(BaseClient[HttpClient, AlibabaApi]):
     _search = SEARCH
 
-    def _make_api(self) -> AlibabaApi:
-        return AlibabaApi(self._caller, self._endpoints)
+    def _make_api(self, caller: Caller, endpoints: Endpoints) -> AlibabaApi:
+        return AlibabaApi(caller, endpoints)
 
 
 @public
@@ -30,20 +34,14 @@ class AlibabaClient(_Alibaba[httpx.Client], ActionClient[AlibabaApi]):
             page = client.vpcs.list(limit=2)
     """
 
-    @property
-    def vpcs(self) -> AlibabaVpcs:
-        """The VPCs of the client's region."""
-        return AlibabaVpcs(self._driver, AlibabaVpcFlows(self._api))
+    vpcs = Resource(AlibabaVpcs, AlibabaVpcFlows)
+    """The VPCs of the client's region."""
 
-    @property
-    def events(self) -> Uploader[Event]:
-        """Uploads custom events to CloudMonitor."""
-        return Uploader(self._driver, event_upload(self._api))
+    events = Resource(Uploader[Event], event_upload)
+    """Uploads custom events to CloudMonitor."""
 
-    @property
-    def metrics(self) -> Uploader[Metric]:
-        """Uploads custom metrics to CloudMonitor."""
-        return Uploader(self._driver, metric_upload(self._api))
+    metrics = Resource(Uploader[Metric], metric_upload)
+    """Uploads custom metrics to CloudMonitor."""
 
 
 @public
@@ -55,17 +53,11 @@ class AsyncAlibabaClient(_Alibaba[httpx.AsyncClient], AsyncActionClient[AlibabaA
             page = await client.vpcs.list(limit=2)
     """
 
-    @property
-    def vpcs(self) -> AsyncAlibabaVpcs:
-        """The VPCs of the client's region."""
-        return AsyncAlibabaVpcs(self._driver, AlibabaVpcFlows(self._api))
+    vpcs = Resource(AsyncAlibabaVpcs, AlibabaVpcFlows)
+    """The VPCs of the client's region."""
 
-    @property
-    def events(self) -> AsyncUploader[Event]:
-        """Uploads custom events to CloudMonitor."""
-        return AsyncUploader(self._driver, event_upload(self._api))
+    events = Resource(AsyncUploader[Event], event_upload)
+    """Uploads custom events to CloudMonitor."""
 
-    @property
-    def metrics(self) -> AsyncUploader[Metric]:
-        """Uploads custom metrics to CloudMonitor."""
-        return AsyncUploader(self._driver, metric_upload(self._api))
+    metrics = Resource(AsyncUploader[Metric], metric_upload)
+    """Uploads custom metrics to CloudMonitor."""

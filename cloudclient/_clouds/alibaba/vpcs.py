@@ -13,7 +13,7 @@ from ..._calls.reply import Reply
 from ..._errors import CloudError
 from ..._public import public
 from ..._resources.lifecycle import Options
-from ..._resources.models import PASCAL_CASE, Flag, Model, Text, Texts, UtcTime
+from ..._resources.models import PASCAL_CASE, Flag, Items, Model, Text, Texts, UtcTime
 from ..._resources.pages import Page, read_marker, write_marker
 from ..._resources.vpc_flows import Vpc, VpcFlows
 from ..._resources.vpcs import AsyncVpcs, Vpcs
@@ -67,7 +67,7 @@ class AlibabaVpc(Vpc):
 
 
 class _Many(Model):
-    vpcs: list[AlibabaVpc] = Field(validation_alias=AliasPath("Vpcs", "Vpc"))
+    vpcs: Items[AlibabaVpc] = Field(validation_alias=AliasPath("Vpcs", "Vpc"))
     TotalCount: int | None = None
     PageNumber: int | None = None
     PageSize: int | None = None

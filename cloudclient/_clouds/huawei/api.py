@@ -10,17 +10,18 @@ from typing import Any, TypedDict, TypeVar
 
 from ... import _arguments as arguments
 from ..._calls.attempts import Caller
-from ..._calls.flow import Flow, Once
+from ..._calls.flow import Flow
 from ..._calls.operation import Operation, Service
 from ..._calls.reply import Reply
 from ..._client.api import Api
 from ..._client.endpoints import Endpoints
+from ..._client.identities import Identity
 from ..._errors import CloudError, ConfigurationError
-from ..._resources.models import Model, Text
+from ..._resources.models import Items, Model, Text
 from ..._signing.encoding import parse_query
 from ..._signing.huawei import HuaweiScheme
 from .errors import RULES
-from .keys import PROJECT_VARIABLES
+from .scope import PROJECT_VARIABLES, Scope
 
 T = TypeVar("T")
 
@@ -41,18 +42,16 @@ class _Project(Model):
 
 
 class _Projects(Model):
-    projects: list[_Project]
+    projects: Items[_Project]
 
 
 class HuaweiApi(Api):
-    def __init__(self, caller: Caller, endpoints: Endpoints, project_id: str | None) -> None:
+    def __init__(
+        self, caller: Caller, endpoints: Endpoints, scope: Scope, identity: Identity
+    ) -> None:
         super().__init__(caller, endpoints)
-        self._project: str | Once[str]
-        if project_id is None:
-            self._project = Once(partial(self._look_up_project, endpoints.region))
-        else:
-            self._project = arguments.word("project_id", project_id)
-        self._service("vpc")  # So that a missing region shows now, and not at the first call.
+        self._scope = scope
+        self._identity = identity
 
     def send(
         self,
@@ -79,9 +78,11 @@ class HuaweiApi(Api):
         fields.update(headers or {})
         target = self._service(service)
         regional = service != "iam" and "x-domain-id" not in fields
-        project = self._project
-        if isinstance(project, Once) and "{project_id}" in path:
-            project = yield from project.get()
+        project = self._scope.project_id
+        if project is None and "{project_id}" in path:
+            region = self._endpoints.region
+            once = self._identity.id("project", region, self._service("iam").url)
+            project = yield from once.get(partial(self._look_up_project, region))
         if isinstance(project, str):
             path = path.replace("{project_id}", project)
             if regional:
@@ -108,7 +109,7 @@ class HuaweiApi(Api):
 
         def parse(reply: Reply) -> Any:
             if model is not None:
-                return reply.model(model)  # type: ignore[type-var]
+                return reply.model(model)
             return reply.json() if reply.body else None
 
         return self.send(

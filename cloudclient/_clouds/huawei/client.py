@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import httpx
-from typing_extensions import TypeVar, Unpack
+from typing_extensions import Self, TypeVar, Unpack
 
-from ..._client.base import AsyncClient, BaseClient, HttpClient, SyncClient
+from ... import _arguments as arguments
+from ..._calls.attempts import Caller
+from ..._client.base import AsyncClient, BaseClient, SyncClient
+from ..._client.endpoints import Endpoint, Endpoints
+from ..._client.options import Changes, HttpClient
+from ..._client.resource import Resource
 from ..._credentials.model import Credentials, Provider
-from ..._credentials.search import environment
+from ..._credentials.search import Settings
 from ..._public import public
 from ..._time import Clock
 from .api import HuaweiApi, RequestOptions
-from .keys import PROJECT_VARIABLES, SEARCH
+from .keys import SEARCH
+from .scope import Scope, configured_scope
 from .vpcs import AsyncHuaweiVpcs, HuaweiVpcFlows, HuaweiVpcs
 
 T = TypeVar("T", default=Any)
+
+
+class HuaweiChanges(Changes, total=False):
+    project_id: str | None
+    domain_id: str | None
 
 
 class _Huawei(BaseClient[HttpClient, HuaweiApi]):
@@ -28,8 +40,9 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
         *,
         region: str | None = None,
         project_id: str | None = None,
+        domain_id: str | None = None,
         profile: str | None = None,
-        endpoint: str | None = None,
+        endpoint: Endpoint | None = None,
         timeout: float | None = 30,
         max_retries: int = 2,
         max_connections: int = 100,
@@ -38,10 +51,25 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
     ) -> None:
         """Make a client. Nothing is sent until its first call.
 
-        `project_id` is looked up when it is first needed, unless it is given here, in the
-        environment or beside the keys. The other arguments are those of every client.
+        Args:
+            credentials: The keys, or a provider that returns them. By default they are looked
+                for in Huawei's own variables and files.
+            region: By default it comes from HW_REGION_NAME, or is saved with the keys.
+            project_id: The region's project. If no setting gives it, it is looked up once.
+            domain_id: The account's id, for global services. It is found in the same way.
+            profile: The profile to take from the `hcloud` file.
+            endpoint: A base URL to use in place of the cloud's hosts, or a dict of them by
+                service. A URL may hold `{service}` and `{region}`.
+            timeout: The seconds that one whole attempt may take, or None for no limit.
+            max_retries: How many times to send again a call that is safe to repeat.
+            max_connections: The most requests in flight. Further callers wait their turn.
+            http_client: Your own httpx client, for client certificates or another transport.
+            clock: Returns the time as an aware `datetime`, for tests.
+
+        Raises:
+            ConfigurationError: No credentials were found, or a setting is unusable.
         """
-        self._project_id = project_id
+        self._scope = Scope(project_id, domain_id)
         super().__init__(
             credentials,
             region=region,
@@ -54,14 +82,32 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
             clock=clock,
         )
 
-    def _make_api(self) -> HuaweiApi:
-        project_id = self._project_id
-        if project_id is None:
-            project_id = environment(*PROJECT_VARIABLES)
-        # A saved project belongs to the region that was saved with it.
-        if project_id is None and self._settings.region in (None, self._endpoints.known_region):
-            project_id = self._settings.project_id
-        return HuaweiApi(self._caller, self._endpoints, project_id)
+    def with_options(self, **changes: Unpack[HuaweiChanges]) -> Self:
+        """Return a copy with other options, on the same connections. It is cheap to make.
+
+            eu = client.with_options(region="eu-west-101", timeout=5)
+
+        The options are `credentials`, `region`, `endpoint`, `timeout`, `max_retries`, `project_id`
+        and `domain_id`. With another region or other keys, an id that you do not give is looked
+        up, once for all such copies. Closing the copy leaves the original open.
+        """
+        arguments.keywords(changes, HuaweiChanges)
+        copy = self._copy(changes)
+        same = copy._identity is self._identity and copy._options.region == self._options.region
+        kept = self._scope if same else Scope()
+        copy._scope = replace(
+            kept,
+            project_id=changes.get("project_id", kept.project_id),
+            domain_id=changes.get("domain_id", kept.domain_id),
+        )
+        copy._configure()
+        return copy
+
+    def _take_settings(self, settings: Settings) -> None:
+        self._scope = configured_scope(self._scope, settings, self._options.region)
+
+    def _make_api(self, caller: Caller, endpoints: Endpoints) -> HuaweiApi:
+        return HuaweiApi(caller, endpoints, self._scope, self._identity)
 
 
 @public
@@ -73,10 +119,8 @@ class HuaweiClient(_Huawei[httpx.Client], SyncClient[HuaweiApi]):
             page = client.vpcs.list(limit=2)
     """
 
-    @property
-    def vpcs(self) -> HuaweiVpcs:
-        """The VPCs of the client's region."""
-        return HuaweiVpcs(self._driver, HuaweiVpcFlows(self._api))
+    vpcs = Resource(HuaweiVpcs, HuaweiVpcFlows)
+    """The VPCs of the client's region."""
 
     def request(
         self,
@@ -104,10 +148,8 @@ class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncClient[HuaweiApi]):
             page = await client.vpcs.list(limit=2)
     """
 
-    @property
-    def vpcs(self) -> AsyncHuaweiVpcs:
-        """The VPCs of the client's region."""
-        return AsyncHuaweiVpcs(self._driver, HuaweiVpcFlows(self._api))
+    vpcs = Resource(AsyncHuaweiVpcs, HuaweiVpcFlows)
+    """The VPCs of the client's region."""
 
     async def request(
         self,

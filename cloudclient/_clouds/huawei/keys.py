@@ -22,8 +22,6 @@ from ..._errors import ConfigurationError
 from ..._public import public
 from ..._transport.metadata import MetadataService
 
-PROJECT_VARIABLES = ("HUAWEICLOUD_SDK_PROJECT_ID", "HW_PROJECT_ID", "OS_PROJECT_ID")
-
 
 def _read_sdk_file(path: Path, profile: str | None) -> Settings | None:
     sections = read_ini(path)

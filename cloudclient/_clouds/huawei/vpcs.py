@@ -9,7 +9,7 @@ from ..._calls.flow import Flow
 from ..._calls.reply import Reply
 from ..._public import public
 from ..._resources.lifecycle import Options
-from ..._resources.models import Flag, Model, NullAs, Text, UtcTime
+from ..._resources.models import FAIL_FAST, Flag, Items, Model, NullAs, Text, UtcTime
 from ..._resources.pages import Page
 from ..._resources.vpc_flows import Vpc, VpcFlows
 from ..._resources.vpcs import AsyncVpcs, Vpcs
@@ -32,7 +32,7 @@ class HuaweiRoute(Model):
 class HuaweiVpc(Vpc):
     """A VPC on Huawei Cloud. Its `status` is CREATING and then OK."""
 
-    routes: Annotated[tuple[HuaweiRoute, ...], NullAs(tuple)] = ()
+    routes: Annotated[tuple[HuaweiRoute, ...], FAIL_FAST, NullAs(tuple)] = ()
     enterprise_project_id: Text = ""
     tenant_id: Text = ""
     updated_at: UtcTime = None
@@ -45,7 +45,7 @@ class _One(Model):
 
 
 class _Many(Model):
-    vpcs: list[HuaweiVpc]
+    vpcs: Items[HuaweiVpc]
 
 
 class HuaweiVpcFlows(VpcFlows[HuaweiVpc]):

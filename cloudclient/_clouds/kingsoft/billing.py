@@ -12,7 +12,7 @@ from ..._calls.flow import Flow
 from ..._calls.paging import Pager
 from ..._client.api import CallOptions
 from ..._errors import ResponseError
-from ..._resources.models import Model
+from ..._resources.models import Items, Model
 from ..._transport.drivers import AsyncDriver, Driver
 from .api import KingsoftApi
 from .bills import Balance, InstanceBill, MonthlyBill, ProductSummary, ProjectSummary
@@ -28,11 +28,11 @@ class _Wallet(Model):
 
 
 class _Months(Model):
-    MonthBillSet: list[MonthlyBill]
+    MonthBillSet: Items[MonthlyBill]
 
 
 class _Instances(Model):
-    SummaryOverview: list[InstanceBill]
+    SummaryOverview: Items[InstanceBill]
     TotalCount: int | None = None
     PageNum: int | None = None
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AliasChoices, BeforeValidator, Field
 
 from ..._public import public
-from ..._resources.models import PASCAL_CASE, Model, NullAs, Text
+from ..._resources.models import FAIL_FAST, PASCAL_CASE, Model, NullAs, Text
 from .api import BeijingTime
 
 OptionalMoney = Annotated[Decimal | None, BeforeValidator(lambda v: None if v == "" else v)]
@@ -40,7 +40,7 @@ class ProductCost(_Bill):
     cost: Decimal = Field(validation_alias=AliasChoices("RealTotalCost", "Cost"))
 
 
-_ProductCosts = Annotated[tuple[ProductCost, ...], NullAs(tuple)]
+_ProductCosts = Annotated[tuple[ProductCost, ...], FAIL_FAST, NullAs(tuple)]
 
 
 @public
@@ -54,7 +54,7 @@ class ProjectCost(_Bill):
     """Filled only in a `MonthlyBill`."""
 
 
-_ProjectCosts = Annotated[tuple[ProjectCost, ...], NullAs(tuple)]
+_ProjectCosts = Annotated[tuple[ProjectCost, ...], FAIL_FAST, NullAs(tuple)]
 
 
 @public

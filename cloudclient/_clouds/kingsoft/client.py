@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import httpx
 
+from ..._calls.attempts import Caller
 from ..._client.actions import ActionClient, AsyncActionClient
-from ..._client.base import BaseClient, HttpClient
+from ..._client.base import BaseClient
+from ..._client.endpoints import Endpoints
+from ..._client.options import HttpClient
+from ..._client.resource import Resource
 from ..._public import public
 from ..._resources.vpcs import AsyncVpcs, Vpcs
 from .api import KingsoftApi
@@ -17,8 +21,8 @@ from .vpcs import KingsoftVpc, KingsoftVpcFlows
 class _Kingsoft(BaseClient[HttpClient, KingsoftApi]):
     _search = SEARCH
 
-    def _make_api(self) -> KingsoftApi:
-        return KingsoftApi(self._caller, self._endpoints)
+    def _make_api(self, caller: Caller, endpoints: Endpoints) -> KingsoftApi:
+        return KingsoftApi(caller, endpoints)
 
 
 @public
@@ -30,15 +34,11 @@ class KingsoftClient(_Kingsoft[httpx.Client], ActionClient[KingsoftApi]):
             page = client.vpcs.list(limit=2)
     """
 
-    @property
-    def vpcs(self) -> Vpcs[KingsoftVpc]:
-        """The VPCs of the client's region."""
-        return Vpcs(self._driver, KingsoftVpcFlows(self._api))
+    vpcs = Resource(Vpcs[KingsoftVpc], KingsoftVpcFlows)
+    """The VPCs of the client's region."""
 
-    @property
-    def billing(self) -> Billing:
-        """The account's balance and bills."""
-        return Billing(self._driver, BillingFlows(self._api))
+    billing = Resource(Billing, BillingFlows)
+    """The account's balance and bills."""
 
 
 @public
@@ -50,12 +50,8 @@ class AsyncKingsoftClient(_Kingsoft[httpx.AsyncClient], AsyncActionClient[Kingso
             page = await client.vpcs.list(limit=2)
     """
 
-    @property
-    def vpcs(self) -> AsyncVpcs[KingsoftVpc]:
-        """The VPCs of the client's region."""
-        return AsyncVpcs(self._driver, KingsoftVpcFlows(self._api))
+    vpcs = Resource(AsyncVpcs[KingsoftVpc], KingsoftVpcFlows)
+    """The VPCs of the client's region."""
 
-    @property
-    def billing(self) -> AsyncBilling:
-        """The account's balance and bills."""
-        return AsyncBilling(self._driver, BillingFlows(self._api))
+    billing = Resource(AsyncBilling, BillingFlows)
+    """The account's balance and bills."""

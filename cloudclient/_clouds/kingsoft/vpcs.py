@@ -9,7 +9,7 @@ from ..._calls.flow import Flow
 from ..._calls.reply import Reply
 from ..._public import public
 from ..._resources.lifecycle import Options
-from ..._resources.models import PASCAL_CASE, Flag, Model, Text
+from ..._resources.models import FAIL_FAST, PASCAL_CASE, Flag, Items, Model, Text
 from ..._resources.pages import Page, read_marker, write_marker
 from ..._resources.vpc_flows import Vpc, VpcFlows
 from .api import BeijingTime, KingsoftApi
@@ -44,22 +44,22 @@ class KingsoftVpc(Vpc):
     cidr: Text = Field("", validation_alias="CidrBlock")
     created_at: BeijingTime = Field(None, validation_alias="CreateTime")
     is_default: Flag = False
-    ipv6_cidrs: Annotated[tuple[str, ...], _each("Ipv6CidrBlock")] = Field(
+    ipv6_cidrs: Annotated[tuple[str, ...], FAIL_FAST, _each("Ipv6CidrBlock")] = Field(
         (), validation_alias="Ipv6CidrBlockAssociationSet"
     )
-    secondary_cidrs: Annotated[tuple[str, ...], _each("Cidr")] = Field(
+    secondary_cidrs: Annotated[tuple[str, ...], FAIL_FAST, _each("Cidr")] = Field(
         (), validation_alias="SecondaryCidrSet"
     )
 
 
 class _Many(Model):
-    VpcSet: list[KingsoftVpc]
+    VpcSet: Items[KingsoftVpc]
     NextToken: Text = ""
     RequestId: str | None = None
 
 
 class _Found(Model):
-    VpcSet: list[KingsoftVpc] | None = None
+    VpcSet: Items[KingsoftVpc] | None = None
     RequestId: str | None = None
 
 

@@ -1,0 +1,50 @@
+"""What is known about each set of keys that a client and its copies have used."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from functools import lru_cache, partial
+from types import MethodType
+
+from .._calls.flow import Once
+from .._credentials.cache import CredentialCache
+from .._credentials.model import Credentials, Provider
+from .._time import Clock
+
+MAX_IDENTITIES = 1024
+
+
+class Identity:
+    """One set of keys or one provider, with the ids that were looked up as it."""
+
+    def __init__(self, source: Credentials | Provider, clock: Clock) -> None:
+        self.credentials = CredentialCache(source, clock)
+        self._ids: dict[Hashable, Once[str]] = {}
+
+    def id(self, *key: Hashable) -> Once[str]:
+        return self._ids.get(key) or self._ids.setdefault(key, Once())
+
+
+class Source:
+    """Keys are the same if their values are. A provider is the same only as itself."""
+
+    def __init__(self, source: Credentials | Provider) -> None:
+        self.source = source
+        self._key: Hashable = source if isinstance(source, Credentials) else id(source)
+        if isinstance(source, MethodType):  # Each `vault.keys` is a new object.
+            self._key = id(source.__self__), id(source.__func__)
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Source) and self._key == other._key
+
+
+def recent_identities(clock: Clock) -> Callable[[Source], Identity]:
+    """Gives the identity of a source, and forgets those that have gone unused the longest."""
+    return lru_cache(maxsize=MAX_IDENTITIES)(partial(_identity, clock))
+
+
+def _identity(clock: Clock, source: Source) -> Identity:
+    return Identity(source.source, clock)

@@ -1,0 +1,80 @@
+"""A client's options, as one value that is checked once and passed down."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypedDict, TypeVar
+
+import httpx
+
+from .. import _arguments as arguments
+from .._credentials.model import Credentials, Provider
+from .._process import picklable
+from .._time import Clock
+from .endpoints import Endpoint, templates
+
+HttpClient = TypeVar("HttpClient", bound=httpx.Client | httpx.AsyncClient)
+
+
+class Changes(TypedDict, total=False):
+    """What `with_options` can change on any client."""
+
+    credentials: Credentials | Provider
+    region: str
+    endpoint: Endpoint | None
+    timeout: float | None
+    max_retries: int
+
+
+@dataclass(frozen=True, repr=False)
+class Options(Generic[HttpClient]):
+    credentials: Credentials | Provider
+    region: str | None
+    endpoints: Mapping[str, str]
+    timeout: float | None
+    max_retries: int
+    max_connections: int
+    http_client: HttpClient | None
+    clock: Clock
+
+    def __post_init__(self) -> None:
+        if self.region is not None:
+            arguments.word("region", self.region)
+        if self.timeout is not None:
+            arguments.seconds("timeout", self.timeout)
+        arguments.whole_number("max_retries", self.max_retries, 0)
+        arguments.whole_number("max_connections", self.max_connections, 1)
+
+    def changed(self, changes: Changes) -> Options[HttpClient]:
+        return replace(
+            self,
+            credentials=changes.get("credentials", self.credentials),
+            region=arguments.text("region", changes["region"])
+            if "region" in changes
+            else self.region,
+            endpoints=templates(changes["endpoint"]) if "endpoint" in changes else self.endpoints,
+            timeout=changes.get("timeout", self.timeout),
+            max_retries=changes.get("max_retries", self.max_retries),
+        )
+
+    def headers(self) -> dict[str, bytes]:
+        """The headers that the user put on their own httpx client."""
+        raw = self.http_client.headers.raw if self.http_client else ()
+        return {n.decode().lower(): v for n, v in raw if not v.startswith(b"python-httpx/")}
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._refuse_http_client()
+        picklable("credentials", self.credentials)
+        return vars(self)
+
+    def __deepcopy__(self, memo: object) -> Options[HttpClient]:
+        self._refuse_http_client()
+        return self
+
+    def _refuse_http_client(self) -> None:
+        if self.http_client is not None:
+            raise TypeError(
+                "A client that was given an http_client cannot be copied or pickled. "
+                "Make a new client, or use with_options to share its connections."
+            )

@@ -1,0 +1,27 @@
+"""How a client gets a resource, such as `client.vpcs`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar, cast, get_origin
+
+R = TypeVar("R")
+
+
+class Resource(Generic[R]):
+    """An attribute that is one object for the client's life, so that a mock on it holds.
+
+    `kind` is the class of public methods. `flows` makes their behaviour from the client's API.
+    """
+
+    def __init__(self, kind: type[R], flows: Callable[[Any], object]) -> None:
+        self._kind: Callable[..., R] = get_origin(kind) or kind
+        self._flows = flows
+
+    def __get__(self, client: Any, owner: type | None = None) -> R:
+        if client is None:  # So that `create_autospec` of the class finds the resource's methods.
+            return cast(R, self._kind)
+        made: dict[object, R] = client._resources
+        if self not in made:
+            made.setdefault(self, self._kind(client._driver, self._flows(client._api)))
+        return made[self]

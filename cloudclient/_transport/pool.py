@@ -1,0 +1,98 @@
+"""The connections of one process, or of one event loop in it.
+
+httpx's pool slows down as callers queue on it, and can lose a slot to a cancelled call. So we
+queue callers ourselves and lend each one an httpx client that holds a single connection.
+Whatever goes wrong with that connection is thrown away with it.
+"""
+
+from __future__ import annotations
+
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import httpx
+
+H = TypeVar("H", httpx.Client, httpx.AsyncClient)
+
+KEEP_ALIVE = 5.0
+
+
+@dataclass(eq=False, slots=True)
+class Connection(Generic[H]):
+    client: H
+    origin: object = None
+    """The scheme, host and port that it talks to."""
+    stream: Any = None
+    """httpcore's handle on the socket, once a reply has come over it."""
+    retired: bool = False
+
+
+class Pool(Generic[H]):
+    """Keeps at most `size` connections. Its user sees to it that no more are borrowed at once."""
+
+    def __init__(self, size: int, make: Callable[[httpx.URL], H]) -> None:
+        self._size = size
+        self._make: Callable[[httpx.URL], H] = make
+        self._all: set[Connection[H]] = set()
+        self._idle: dict[Connection[H], float] = {}  # Oldest first, each with when it expires.
+        self._lock = threading.Lock()
+
+    def take(self, url: httpx.URL) -> Connection[H]:
+        """A connection for this URL, or a retired one to close before asking again."""
+        origin = url.scheme, url.netloc
+        with self._lock:
+            oldest = next(iter(self._idle), None)
+            if oldest and self._idle[oldest] <= time.monotonic():
+                return self._retire(oldest)
+            for connection in reversed(self._idle):
+                if connection.origin == origin:
+                    del self._idle[connection]
+                    return connection
+            if oldest and len(self._all) >= self._size:
+                return self._retire(oldest)
+            connection = Connection(self._make(url), origin)
+            self._all.add(connection)
+            return connection
+
+    def give_back(self, connection: Connection[H], sound: bool) -> bool:
+        """Say whether the connection is kept. If it is not, the caller closes it."""
+        with self._lock:
+            if sound and connection in self._all:
+                self._idle[connection] = time.monotonic() + KEEP_ALIVE
+                return True
+            self._all.discard(connection)
+            return False
+
+    def drain(self) -> set[Connection[H]]:
+        """Give up every connection, for the caller to close."""
+        with self._lock:
+            connections, self._all, self._idle = self._all, set(), {}
+            return connections
+
+    def hang_up(self) -> None:
+        """End the connections from outside their event loop, which alone could close them."""
+        with self._lock:
+            for connection in self._all:
+                if open_socket := socket_of(connection.stream):
+                    with suppress(OSError):
+                        open_socket.shutdown(socket.SHUT_RDWR)
+
+    def _retire(self, connection: Connection[H]) -> Connection[H]:
+        del self._idle[connection]
+        self._all.remove(connection)
+        connection.retired = True
+        return connection
+
+
+def socket_of(stream: Any) -> socket.socket | None:
+    """The socket of an httpcore stream, while it is open."""
+    with suppress(OSError, AttributeError):
+        found: socket.socket = stream.get_extra_info("socket")
+        if found.fileno() != -1:
+            return found
+    return None

@@ -1,0 +1,69 @@
+import httpx
+import pytest
+
+from cloudclient import ConfigurationError
+from cloudclient._transport.proxies import Proxies
+from tests.servers import proxy_to, serve
+from tests.support import everything_shown
+
+
+@pytest.mark.parametrize("bypass", [False, True])
+async def test_proxy_variables(make_client, maybe_tls, monkeypatch, bypass):
+    with serve(tls=maybe_tls) as server, serve(proxy_to(server.url)) as proxy:
+        monkeypatch.setenv("HTTPS_PROXY" if maybe_tls else "HTTP_PROXY", proxy.url)
+        monkeypatch.setenv("NO_PROXY", "127.0.0.1" if bypass else "")
+        await make_client("huawei", endpoint=server.url).vpcs.list()
+    assert (len(server.heads), len(proxy.heads)) == (1, 0 if bypass else 1)
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"NO_PROXY": "localhost,fd00:1::/64"},
+        {"no_proxy": "[::1], a:b:c,,10.0.0.0/8;x,*.local,<local>,网络"},
+        {"HTTPS_PROXY": "ftp://127.0.0.1"},
+        {"ALL_PROXY": "socks://127.0.0.1:1", "NO_PROXY": "127.0.0.0/8"},
+        {"HTTP_PROXY": "http://[", "NO_PROXY": "*"},
+    ],
+)
+async def test_variables_that_a_call_does_not_need_do_no_harm(make_client, monkeypatch, variables):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    with serve() as server:
+        assert len(await make_client("huawei", endpoint=server.url).vpcs.list()) == 0
+
+
+@pytest.mark.parametrize("name", ["HTTP_PROXY", "http_proxy", "ALL_PROXY"])
+@pytest.mark.parametrize("value", ["ftp://u:Marker@127.0.0.1", "http://u:Marker@127.0.0.1:x"])
+async def test_an_unusable_proxy_is_named_and_not_bypassed(make_client, monkeypatch, name, value):
+    monkeypatch.setenv(name, value)
+    with serve() as server, pytest.raises(ConfigurationError, match=name) as caught:
+        await make_client("huawei", endpoint=server.url).vpcs.list()
+    assert "Marker" not in everything_shown(caught.value)
+    assert (server.heads, caught.value.may_have_acted) == ([], False)
+
+
+@pytest.mark.parametrize(
+    ("entry", "url", "direct"),
+    [
+        ("cloud.example", "https://vpc.cloud.example", True),
+        (" .Cloud.example", "https://cloud.example", True),
+        ("cloud.example", "https://mycloud.example", False),
+        ("cloud.example:443", "https://cloud.example", True),
+        ("cloud.example:8443", "https://cloud.example", False),
+        ("https://cloud.example", "https://cloud.example", True),
+        ("http://cloud.example", "https://cloud.example", False),
+        ("all://*.cloud.example", "https://vpc.cloud.example", True),
+        ("a,127.0.0.0/8", "https://127.0.0.9", True),
+        ("127.0.0.0/30", "https://127.0.0.9", False),
+        ("127.0.0.9:8443", "https://127.0.0.9:8443", True),
+        ("::/64", "https://[::1]", True),
+        ("[::1]", "https://[::1]", True),
+        ("fd00:1::/64", "https://127.0.0.1", False),
+    ],
+)
+def test_what_no_proxy_covers(entry, url, direct, monkeypatch):
+    monkeypatch.setenv("HTTPS_PROXY", "127.0.0.1:1")
+    monkeypatch.setenv("NO_PROXY", entry)
+    expected = None if direct else ("HTTPS_PROXY", "http://127.0.0.1:1")
+    assert Proxies().choose(httpx.URL(url)) == expected
