@@ -8,6 +8,7 @@ import typing as _typing
 from ._version import __version__
 
 _MODULES = {
+    "_client.paging": "ByLastId ByOffset ByPage ByToken",
     "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth",
     "_clouds.alibaba.client": "AlibabaClient AsyncAlibabaClient",
     "_clouds.alibaba.items": "Event Metric",
@@ -38,6 +39,7 @@ _MODULES = {
 }
 
 if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
+    from ._client.paging import ByLastId, ByOffset, ByPage, ByToken
     from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth
     from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
     from ._clouds.alibaba.items import Event, Metric
@@ -107,6 +109,10 @@ __all__ = [
     "AsyncVpcs",
     "AuthenticationError",
     "Balance",
+    "ByLastId",
+    "ByOffset",
+    "ByPage",
+    "ByToken",
     "CloudError",
     "CloudMonitorAuth",
     "ConfigurationError",

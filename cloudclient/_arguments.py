@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import ipaddress
+import json
 import math
+import os
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, timezone
@@ -53,6 +55,12 @@ def text(name: str, value: str) -> str:
     if not value.strip():
         raise ValueError(f"{name} must not be empty")
     return value
+
+
+def mapping(name: str, value: Mapping[str, T] | None) -> Mapping[str, T]:
+    if value and not isinstance(value, Mapping):
+        raise TypeError(f"{name} must be a dict, not {type(value).__name__}")
+    return value or {}
 
 
 def word(name: str, value: str) -> str:
@@ -144,3 +152,23 @@ def _scalar(name: str, value: Any) -> str:
     if isinstance(value, Mapping | list | tuple):
         flattened({name: value})  # For its error, if the value contains itself.
     raise TypeError(f"The parameter {name} cannot be a {type(value).__name__}. Pass it as text.")
+
+
+def json_text(value: Any) -> str:
+    """JSON in which a Decimal is a number, digit for digit."""
+    mark = ""
+
+    def number(item: object) -> str:
+        nonlocal mark
+        if not isinstance(item, Decimal):
+            raise TypeError(f"json cannot hold a {type(item).__name__}. Pass it as text.")
+        if not item.is_finite():
+            raise ValueError(f"json must hold finite numbers, not {item}")
+        mark = mark or os.urandom(16).hex()
+        return f"{mark}{item:f}"
+
+    try:
+        written = json.dumps(value, ensure_ascii=False, allow_nan=False, default=number)
+    except RecursionError:
+        raise ValueError("json is nested too deeply.") from None
+    return re.sub(rf'"{mark}([-\d.]+)"', r"\1", written) if mark else written

@@ -3,6 +3,7 @@
 import asyncio
 import traceback
 from collections.abc import AsyncIterable
+from contextlib import ExitStack, asynccontextmanager
 from datetime import datetime, timedelta, timezone
 
 import httpx
@@ -55,9 +56,19 @@ class InThread:
             return InThread(member)
         if name == "with_options":
             return lambda **changes: InThread(member(**changes))
+        if name == "stream":
+            return lambda *args, **kwargs: in_thread(member(*args, **kwargs))
         if name in ("iter_request", "iter_call", "iter", "instances", "build_request"):
             return member
         return lambda *args, **kwargs: asyncio.to_thread(member, *args, **kwargs)
+
+
+@asynccontextmanager
+async def in_thread(context):
+    value = await asyncio.to_thread(context.__enter__)
+    with ExitStack() as stack:
+        stack.push(context)
+        yield value
 
 
 async def collect(items):

@@ -15,6 +15,7 @@ import cloudclient
 from cloudclient import Credentials
 from cloudclient._cli import main
 from cloudclient.testing import Gateway
+from tests.recipes import with_recipes
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -51,9 +52,10 @@ async def settle(result):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
-async def test_python_examples(page, gateway):
+async def test_python_examples(page, gateway, home, monkeypatch):
+    monkeypatch.chdir(home)
     clouds = respx.mock(assert_all_called=False)
-    clouds.route().side_effect = gateway.transport.handle_request
+    clouds.route().side_effect = with_recipes(gateway)
     names = {"__name__": __name__}
     with nullcontext() if "import respx" in text(page) else clouds:
         for block in blocks(page, "python"):

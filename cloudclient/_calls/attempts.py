@@ -21,7 +21,7 @@ from .._errors import (
     Reason,
     ResponseError,
 )
-from .._signing.encoding import write_query
+from .._signing.encoding import join_query
 from .._time import CorrectedClock
 from .._version import __version__
 from .diagnosis import NOTICEABLE_GAP, server_time
@@ -30,7 +30,7 @@ from .operation import Operation
 from .refusals import code_and_message, find_rule
 from .reply import Reply
 from .reporting import api_error, describe, log_attempt, scrubbed, senseless
-from .retries import wait_before, wait_hint
+from .retries import retry_after, wait_before
 
 T = TypeVar("T")
 
@@ -93,7 +93,7 @@ class Caller:
 
     def _build(self, operation: Operation[T]) -> httpx.Request:
         url = operation.service.url + operation.path
-        if query := write_query(operation.query):
+        if query := join_query(operation.query):
             url = f"{url}?{query}"
         try:
             return httpx.Request(
@@ -110,7 +110,12 @@ class Caller:
         self, operation: Operation[T], request: httpx.Request, attempt: int
     ) -> Flow[T | _Failure]:
         send = Send(
-            request, operation.service.scheme, self._credentials, self._clock, self._timeout
+            request,
+            operation.service.scheme,
+            self._credentials,
+            self._clock,
+            self._timeout,
+            operation.streamed,
         )
         outcome: Reply | CloudError
         try:
@@ -130,7 +135,7 @@ class Caller:
             )
         else:
             try:
-                if operation.service.succeeded(outcome):
+                if operation.succeeded(outcome):
                     return operation.parse(outcome)
                 failure = self._refusal(operation, outcome, signature)
             except APIError as error:  # A parser found that "200 OK" meant "not found".
@@ -147,15 +152,17 @@ class Caller:
         if 300 <= reply.status_code < 400:
             raise ValueError("it is a redirect, and a signed request is never sent elsewhere")
         code, message = code_and_message(reply)
-        if reply.status_code < 300 and not code:
+        if reply.status_code < 300 and not (code or operation.check):
             raise ValueError("it gives neither a result nor an error code")
-        rule = find_rule(operation.service.rules, reply.status_code, code, message)
-        error = api_error(rule, code, message, reply, signature)
+        wording = operation.service.wording
+        rule = find_rule(wording.rules, reply.status_code, code, message)
+        error = api_error(wording, rule, code, message, reply, signature)
         if isinstance(error, AuthenticationError):
-            mended = self._mend(error.reason, signature, server_time(reply, message))
+            mended = self._mend(error.reason, signature, server_time(wording, reply, message))
             return _Failure(error, mended=error.reason if mended else None)
         transient = rule.error is RateLimitError or (rule.transient and operation.idempotent)
-        return _Failure(error, transient, wait_hint(reply, message, self._clock()))
+        wait = retry_after(reply, self._clock()) or wording.asked_wait(reply, message)
+        return _Failure(error, transient, wait)
 
     def _mend(self, reason: Reason, signature: Signature, theirs: datetime | None) -> bool:
         """Correct what we can for later attempts, and say whether another could now succeed."""

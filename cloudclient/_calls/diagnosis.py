@@ -10,6 +10,7 @@ from email.utils import parsedate_to_datetime
 
 from .._auth.signatures import Signature
 from .._errors import Reason
+from .refusals import Rule, Wording
 from .reply import Reply
 
 # A smaller gap explains nothing: the clouds allow 15 minutes, and replies take time to arrive.
@@ -23,10 +24,7 @@ _HINTS: dict[Reason, str] = {
         "The security token has expired. Get new temporary credentials, "
         "or pass a provider so that they are renewed."
     ),
-    "locked_key": (
-        "The access key is locked or disabled. Huawei locks a key for five minutes after repeated "
-        "wrong signatures: correct the secret and wait. A disabled key is enabled in the console."
-    ),
+    "locked_key": "The access key is locked or disabled. A disabled key is enabled in the console.",
     "unknown": (
         "The cloud refused these credentials. "
         "Check the access key, the secret and any security token."
@@ -37,27 +35,28 @@ _HINTS: dict[Reason, str] = {
     ),
     "wrong_scope": (
         "The request was signed for the wrong region or service. "
-        "Check the region, the endpoint, the service and, on Huawei, the project id."
+        "Check the region, the endpoint and the service."
     ),
     "wrong_secret": f"The signature did not match: probably a wrong secret. {_CHECK_SECRET}",
 }
 
 
 def diagnose(
-    reason: Reason, message: str, reply: Reply, signature: Signature
+    wording: Wording, rule: Rule, message: str, reply: Reply, signature: Signature
 ) -> tuple[Reason, str]:
     """The reason, sharpened by what the reply gives away, and a hint."""
-    if reason == "clock":
-        return reason, _clock_hint(server_time(reply, message), signature.time)
-    echo = re.search(r"(?i)canonical_? ?request(?: is)?\s*[:=]?\s*\[?(?=\w+([|\n]))", message)
-    if reason == "wrong_secret" and echo:
+    if rule.reason == "clock":
+        return "clock", _clock_hint(server_time(wording, reply, message), signature.time)
+    # The echo starts with the method, and what follows that is how it ends a line.
+    echo = wording.echo and re.search(rf"{wording.echo}(?=\w+([|\n]))", message, re.I)
+    if rule.reason == "wrong_secret" and echo:
         return _compare(signature.steps.canonical_request, message[echo.end() :], echo[1])
-    return reason, _HINTS[reason]
+    return rule.reason, f"{_HINTS[rule.reason]} {rule.advice}".rstrip()
 
 
-def server_time(reply: Reply, message: str) -> datetime | None:
+def server_time(wording: Wording, reply: Reply, message: str) -> datetime | None:
     with suppress(ValueError):
-        if stated := re.search(r"server time:\s*(\d{8}T\d{6}Z)", message):
+        if stated := wording.stated_time and re.search(wording.stated_time, message):
             return datetime.strptime(stated[1], "%Y%m%dT%H%M%S%z")
     return http_date(reply.headers.get("date", ""))
 

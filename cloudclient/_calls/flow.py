@@ -28,8 +28,21 @@ class Send:
     credentials: CredentialCache
     clock: Clock
     timeout: float | None
+    streamed: bool = False
+    """Whether to leave the body of a success unread, and its connection borrowed."""
     started: float | None = None
     """Set by the driver, to `time.perf_counter()`, once the request has a connection."""
+
+
+@dataclass(slots=True)
+class Peek:
+    """Read a stream that is to be sent. The result is its bytes, if it ends within `size`.
+
+    Otherwise the result is a stream like the one given, with nothing lost.
+    """
+
+    stream: Any
+    size: int
 
 
 @dataclass(slots=True)
@@ -45,7 +58,8 @@ class Exclusive:
     flow: Flow[None]
 
 
-Flow = Generator[Send | Sleep | Exclusive, Any, T]
+Step = Send | Peek | Sleep | Exclusive
+Flow = Generator[Step, Any, T]
 
 
 class Once(Generic[T]):

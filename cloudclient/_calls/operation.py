@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+from .._signing.encoding import Pairs
 from .._signing.scheme import Scheme
-from .refusals import Rule
+from .refusals import Wording
 from .reply import Reply
 
 T = TypeVar("T")
 
 
-def succeeded_by_status(reply: Reply) -> bool:
-    return 200 <= reply.status_code < 300
-
-
 @dataclass(frozen=True, slots=True)
 class Service:
+    name: str
     url: str
     scheme: Scheme
-    rules: Sequence[Rule]
-    succeeded: Callable[[Reply], bool] = succeeded_by_status
+    wording: Wording
+    exact: bool = False
+    """Whether it deals in money, so that fractions must not pass through a float."""
 
 
 @dataclass(slots=True, repr=False)
@@ -36,8 +35,16 @@ class Operation(Generic[T]):
     parse: Callable[[Reply], T]
     idempotent: bool
     """Whether sending it twice does no more than sending it once."""
-    query: Iterable[tuple[str, str]] = ()
-    headers: Mapping[str, Any] = field(default_factory=dict)
+    query: Pairs = field(default_factory=list)
+    headers: dict[str, Any] = field(default_factory=dict)
     """Names in lower case, values as ASCII text or as bytes."""
     content: Any = None
-    """Anything that httpx takes as `content=`."""
+    """Bytes, or a sync or async iterable of them."""
+    check: bool = False
+    """Whether to look for a failure inside a reply that succeeded."""
+    streamed: bool = False
+    """Whether the body of a reply that succeeded is left for the user to read."""
+
+    def succeeded(self, reply: Reply) -> bool:
+        wording = self.service.wording
+        return wording.succeeded(reply) and not (self.check and wording.hides_failure(reply))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -37,10 +37,33 @@ class Rule:
     transient: bool = False
     """Whether to try again, if the operation is idempotent. Throttling always is."""
     may_have_acted: bool = False
+    statuses: Container[int] = range(1000)
+    advice: str = ""
+    """What to add to the usual hint for `reason`, on this cloud."""
 
 
-def refused(code: str, reason: Reason, message: str = "") -> Rule:
-    return Rule(code, AuthenticationError, message, reason)
+def succeeded_by_status(reply: Reply) -> bool:
+    return 200 <= reply.status_code < 300
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How one cloud words its refusals. Each cloud's `errors.py` has one."""
+
+    rules: Sequence[Rule]
+    succeeded: Callable[[Reply], bool] = succeeded_by_status
+    hides_failure: Callable[[Reply], bool] = lambda reply: False
+    """Whether a reply that succeeded reports a failure all the same. `check=True` asks this."""
+    asked_wait: Callable[[Reply, str], float | None] = lambda reply, message: None
+    """The seconds that a reply or its message asks us to wait, other than by Retry-After."""
+    echo: str | None = None
+    """A pattern for the words that come before the gateway's own canonical request."""
+    stated_time: str | None = None
+    """A pattern that captures the cloud's time in a message, in the form 20250304T050607Z."""
+
+
+def refused(code: str, reason: Reason, message: str = "", advice: str = "") -> Rule:
+    return Rule(code, AuthenticationError, message, reason, advice=advice)
 
 
 def server_fault(code: str) -> Rule:
@@ -61,8 +84,14 @@ def find_rule(rules: Sequence[Rule], status_code: int, code: str, message: str) 
     # An echo of the request holds the user's text, which must not sway the choice.
     own_words = re.split(r"(?i)canonical_? ?request|string ?to ?sign", message, maxsplit=1)[0]
     for rule in rules:
-        if re.fullmatch(rule.code, code, re.I) and re.search(rule.message, own_words, re.I):
+        if (
+            status_code in rule.statuses
+            and re.fullmatch(rule.code, code, re.I)
+            and re.search(rule.message, own_words, re.I)
+        ):
             return rule
+    if status_code == 404 and not code:  # A gateway or a proxy that does not know the path.
+        return Rule(code, APIError)
     if status_code >= 500:
         return Rule(code, ServerError, transient=status_code != 501, may_have_acted=True)
     return Rule(code, _BY_STATUS.get(status_code, APIError))

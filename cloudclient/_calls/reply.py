@@ -28,7 +28,41 @@ class Reply:
     status_code: int
     headers: httpx.Headers
     body: bytes
+    """Without a byte order mark, and empty if it was all blanks."""
     response: httpx.Response
+    content: bytes | None
+    """The body as it came, unpacked. None if it was left for the user to read."""
+
+    def as_response(self) -> httpx.Response:
+        """A response that has been read, with the headers as they came."""
+        copy = self._like_the_response(content=self.content)
+        copy.headers = self.headers  # Only now, or httpx would unpack the body a second time.
+        return copy
+
+    def as_stream(self) -> httpx.Response:
+        """A response that has not been read."""
+        if self.content is None:
+            return self.response
+        headers = self.headers.copy()
+        if headers.pop("content-encoding", None):
+            headers.pop("content-length", None)
+        return self._like_the_response(headers=headers, stream=httpx.ByteStream(self.content))
+
+    def _like_the_response(self, **parts: Any) -> httpx.Response:
+        kept = ("http_version", "reason_phrase")
+        extensions = {n: v for n, v in self.response.extensions.items() if n in kept}
+        request = self.response.request
+        return httpx.Response(self.status_code, request=request, extensions=extensions, **parts)
+
+    def value(self, model: Any, *, exact: bool) -> Any:
+        """The user's `model`, or else the JSON. An empty body is read as null."""
+        if model is httpx.Response:
+            return self.as_response()
+        if not self.body:
+            return None if model is None else validated(model, None, 0)
+        if exact:
+            return self.exact_json() if model is None else self.exact_model(model)
+        return self.json() if model is None else self.model(model)
 
     def json(self) -> Any:
         return from_json(self.body)  # Stops at 200 levels of nesting.
@@ -96,8 +130,10 @@ class ReplyReader:
     def finish(self) -> Reply:
         if self._inflater and self._parts and not self._inflater.eof:
             raise ResponseError("The compressed reply is cut short.")
-        body = b"".join(self._parts).removeprefix(codecs.BOM_UTF8)
-        return Reply(self._response.status_code, self._response.headers, body, self._response)
+        content, response = b"".join(self._parts), self._response
+        body = content.removeprefix(codecs.BOM_UTF8)
+        body = b"" if body.isspace() else body
+        return Reply(response.status_code, response.headers, body, response, content)
 
 
 def _check_size(size: int) -> None:

@@ -12,7 +12,7 @@ from .._credentials.model import Credentials
 from .._credentials.redaction import redact
 from .._errors import APIError, AuthenticationError, CloudError, ResponseError
 from .diagnosis import diagnose
-from .refusals import Rule
+from .refusals import Rule, Wording
 from .reply import Reply
 
 MAX_MESSAGE = 2000
@@ -20,7 +20,9 @@ MAX_MESSAGE = 2000
 _log = logging.getLogger("cloudclient")
 
 
-def api_error(rule: Rule, code: str, message: str, reply: Reply, signature: Signature) -> APIError:
+def api_error(
+    wording: Wording, rule: Rule, code: str, message: str, reply: Reply, signature: Signature
+) -> APIError:
     error = rule.error(
         _excerpt(message, signature.credentials, MAX_MESSAGE) or "(no message)",
         status_code=reply.status_code,
@@ -29,17 +31,19 @@ def api_error(rule: Rule, code: str, message: str, reply: Reply, signature: Sign
     )
     error.may_have_acted = rule.may_have_acted
     if isinstance(error, AuthenticationError):
-        error.reason, error.hint = diagnose(rule.reason, message, reply, signature)
+        error.reason, error.hint = diagnose(wording, rule, message, reply, signature)
     return error
 
 
 def senseless(name: str, problem: str, reply: Reply, credentials: Credentials) -> ResponseError:
     request_id = _request_id(reply, credentials)
     start = _excerpt(reply.body[:8192].decode(errors="replace"), credentials, 200)
+    ending = f" It starts: {start!r}" if start else " It is empty."
+    if start.lstrip().startswith(("{", "[", '"')):  # Data, which may be a secret that was read.
+        ending = ""
     return ResponseError(
         f"The reply to {name} makes no sense: {_excerpt(problem, credentials, 500)} "
-        f"(HTTP {reply.status_code}{f', request id {request_id}' if request_id else ''}). "
-        + (f"It starts: {start!r}" if start else "It is empty.")
+        f"(HTTP {reply.status_code}{f', request id {request_id}' if request_id else ''}).{ending}"
     )
 
 

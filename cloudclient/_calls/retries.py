@@ -1,7 +1,6 @@
 """How long to wait before another attempt."""
 
 import random
-import re
 from contextlib import suppress
 from datetime import datetime
 
@@ -23,14 +22,15 @@ def wait_before(retry: int, hint: float | None) -> float:
     return min(max(backoff, hint * _random.uniform(1, 1.1)), MAX_WAIT)
 
 
-def wait_hint(reply: Reply, message: str, now: datetime) -> float | None:
-    """The seconds that a reply asks us to wait, if it does."""
-    for header, unit in (("retry-after", 1), ("x-acs-retry-after", 0.001)):
-        with suppress(ValueError):
-            if (seconds := float(reply.headers.get(header, "")) * unit) >= 0:
-                return seconds
+def retry_after(reply: Reply, now: datetime) -> float | None:
+    """The seconds that the Retry-After header asks us to wait, if there is one."""
     if until := http_date(reply.headers.get("retry-after", "")):
         return (until - (http_date(reply.headers.get("date", "")) or now)).total_seconds()
-    if window := re.search(r"limit:\d+,\s*time:(\d{1,6}) (second|minute)", message):
-        return int(window[1]) * (60 if window[2] == "minute" else 1)
+    return header_number(reply, "retry-after")
+
+
+def header_number(reply: Reply, name: str) -> float | None:
+    with suppress(ValueError):
+        if (number := float(reply.headers.get(name, ""))) >= 0:
+            return number
     return None

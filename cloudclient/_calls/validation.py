@@ -33,6 +33,12 @@ def validated(model: type[T], value: object, size: int) -> T:
     return cast(T, validator_of(model).validate_python(value))
 
 
+def check_model(model: Any) -> None:
+    """Raise TypeError now, before a request is sent, for a type that cannot be validated."""
+    if model is not None and not (_is_model(model) and model.__pydantic_complete__):
+        validator_of(model)
+
+
 def validator_of(model: Any) -> SchemaValidator:
     try:
         hash(model)

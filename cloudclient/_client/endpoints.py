@@ -38,10 +38,14 @@ class Endpoints:
             raise self._missing_region()
         return self.known_region
 
-    def url(self, service: str, default: str, region: str | None = None) -> str:
-        """The user's URL for this service, or else the cloud's `default`, filled in."""
-        url = self._given.get(service) or self._given.get(_EVERY_SERVICE) or default
-        url = url.replace("{service}", arguments.word("service", service))
+    def url(self, service: str, default: str, region: str | None = None, label: str = "") -> str:
+        """The user's URL for this service, or else the cloud's `default`, filled in.
+
+        `label` is what the cloud's hosts call the service, if that is another name.
+        """
+        given = self._given
+        url = given.get(service) or given.get(label) or given.get(_EVERY_SERVICE) or default
+        url = url.replace("{service}", label or service)
         return url.replace("{region}", region or self.region) if "{region}" in url else url
 
 

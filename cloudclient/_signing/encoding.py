@@ -61,7 +61,12 @@ def parse_query(query: str) -> Pairs:
 
 def write_query(pairs: Iterable[tuple[str, str]]) -> str:
     """The pairs, sorted and then encoded."""
-    return "&".join([f"{encode(name)}={encode(value)}" for name, value in sorted(pairs)])
+    return join_query(sorted(pairs))
+
+
+def join_query(pairs: Iterable[tuple[str, str]]) -> str:
+    """The pairs, encoded in the order given."""
+    return "&".join([f"{encode(name)}={encode(value)}" for name, value in pairs])
 
 
 def sort_plain_query(query: str) -> str | None:

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import time
 from collections.abc import AsyncIterator, Iterator
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager
 from typing import Any, TypeVar, cast
 
 import anyio
+import httpx
 
-from .._auth.signatures import aload_body, load_body, sign
-from .._calls.flow import Exclusive, Flow, Send, Sleep
+from .._auth.signatures import aload_body, body_of, load_body, sign
+from .._calls.flow import Flow, Peek, Send, Sleep, Step
 from .._calls.paging import Pager
 from .._calls.reply import Reply
 from .._errors import CloudError, ConfigurationError
 from .connections import AsyncConnections, Connections
-from .exchange import aexchange, exchange
+from .exchange import aclose, aexchange, exchange
+from .pool import Connection
+from .uploads import apeek, async_stream, peek, sync_stream
 
 T = TypeVar("T")
 
@@ -24,12 +28,13 @@ class Driver:
         self.connections = connections
         self.closed = False
 
-    def run(self, flow: Flow[T]) -> T:
+    def run(self, flow: Flow[T], held: ExitStack | None = None) -> T:
+        """`held` takes over the connection of a reply that is left unread."""
         try:
             step = next(flow)
             while True:
                 try:
-                    result = self._do(step)
+                    result = self._do(step, held)
                 except CloudError as error:
                     result = error
                 step = flow.throw(result) if isinstance(result, CloudError) else flow.send(result)
@@ -40,27 +45,51 @@ class Driver:
         while not pager.done:
             yield from self.run(pager.next_page())
 
-    def _do(self, step: Send | Sleep | Exclusive) -> Any:
+    @contextmanager
+    def stream(self, flow: Flow[httpx.Response]) -> Iterator[httpx.Response]:
+        with ExitStack() as held:
+            response = self.run(flow, held)
+            held.callback(response.close)
+            yield response
+
+    def _do(self, step: Step, held: ExitStack | None) -> Any:
         if isinstance(step, Send):
-            return self._send(step)
+            return self._send(step, held)
         if isinstance(step, Sleep):
             return time.sleep(step.seconds)
+        if isinstance(step, Peek):
+            return peek(step.stream, step.size)
         with self.connections.lock(step.key):
             return self.run(step.flow)
 
-    def _send(self, step: Send) -> Reply:
+    def _send(self, step: Send, held: ExitStack | None) -> Reply:
         if self.closed:
             raise ConfigurationError("The client is closed.")
-        request, keys = step.request, step.credentials
-        load_body(request, step.scheme)
-        keys.get()  # Before we take a place, which a slow provider would keep from other tenants.
-        with self.connections.borrow(request.url) as connection:
-            # Signed only now, so that time in the queue cannot age the date or the keys.
-            sign(request, step.scheme, keys.usable() or keys.get(), step.clock())
-            step.started = time.perf_counter()
-            reply = exchange(connection.client, request, step.timeout)
-            connection.stream = reply.response.extensions.get("network_stream")
-            return reply
+        if body_of(step.request) is None:
+            sync_stream(step.request.stream)
+            load_body(step.request, step.scheme)
+        # Before we take a place, which a slow provider would keep from other tenants.
+        step.credentials.get()
+        borrowed = self.connections.borrow(step.request.url)
+        if not (held and step.streamed):
+            with borrowed as connection:
+                return self._exchange(step, connection, None)
+        with ExitStack() as stack:
+            reply = self._exchange(step, stack.enter_context(borrowed), stack)
+            if reply.content is None:
+                held.push(stack.pop_all())
+        return reply
+
+    def _exchange(
+        self, step: Send, connection: Connection[httpx.Client], held: ExitStack | None
+    ) -> Reply:
+        # Signed only now, so that time in the queue cannot age the date or the keys.
+        keys = step.credentials.usable() or step.credentials.get()
+        sign(step.request, step.scheme, keys, step.clock())
+        step.started = time.perf_counter()
+        reply = exchange(connection.client, step.request, step.timeout, held)
+        connection.stream = reply.response.extensions.get("network_stream")
+        return reply
 
 
 class AsyncDriver:
@@ -68,12 +97,12 @@ class AsyncDriver:
         self.connections = connections
         self.closed = False
 
-    async def run(self, flow: Flow[T]) -> T:
+    async def run(self, flow: Flow[T], held: AsyncExitStack | None = None) -> T:
         try:
             step = next(flow)
             while True:
                 try:
-                    result = await self._do(step)
+                    result = await self._do(step, held)
                 except CloudError as error:
                     result = error
                 step = flow.throw(result) if isinstance(result, CloudError) else flow.send(result)
@@ -85,23 +114,46 @@ class AsyncDriver:
             for item in await self.run(pager.next_page()):
                 yield item
 
-    async def _do(self, step: Send | Sleep | Exclusive) -> Any:
+    @asynccontextmanager
+    async def stream(self, flow: Flow[httpx.Response]) -> AsyncIterator[httpx.Response]:
+        async with AsyncExitStack() as held:
+            response = await self.run(flow, held)
+            held.push_async_callback(aclose, response)
+            yield response
+
+    async def _do(self, step: Step, held: AsyncExitStack | None) -> Any:
         if isinstance(step, Send):
-            return await self._send(step)
+            return await self._send(step, held)
         if isinstance(step, Sleep):
             return await anyio.sleep(step.seconds)
+        if isinstance(step, Peek):
+            return await apeek(step.stream, step.size)
         async with await self.connections.lock(step.key):
             return await self.run(step.flow)
 
-    async def _send(self, step: Send) -> Reply:
+    async def _send(self, step: Send, held: AsyncExitStack | None) -> Reply:
         if self.closed:
             raise ConfigurationError("The client is closed.")
-        request, keys = step.request, step.credentials
-        await aload_body(request, step.scheme)
-        await keys.aget()
-        async with self.connections.borrow(request.url) as connection:
-            sign(request, step.scheme, keys.usable() or await keys.aget(), step.clock())
-            step.started = time.perf_counter()
-            reply = await aexchange(connection.client, request, step.timeout)
-            connection.stream = reply.response.extensions.get("network_stream")
-            return reply
+        if body_of(step.request) is None:
+            step.request.stream = async_stream(step.request.stream)
+            await aload_body(step.request, step.scheme)
+        await step.credentials.aget()
+        borrowed = self.connections.borrow(step.request.url)
+        if not (held and step.streamed):
+            async with borrowed as connection:
+                return await self._exchange(step, connection, None)
+        async with AsyncExitStack() as stack:
+            reply = await self._exchange(step, await stack.enter_async_context(borrowed), stack)
+            if reply.content is None:
+                held.push_async_exit(stack.pop_all())
+        return reply
+
+    async def _exchange(
+        self, step: Send, connection: Connection[httpx.AsyncClient], held: AsyncExitStack | None
+    ) -> Reply:
+        keys = step.credentials.usable() or await step.credentials.aget()
+        sign(step.request, step.scheme, keys, step.clock())
+        step.started = time.perf_counter()
+        reply = await aexchange(connection.client, step.request, step.timeout, held)
+        connection.stream = reply.response.extensions.get("network_stream")
+        return reply

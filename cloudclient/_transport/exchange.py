@@ -7,24 +7,38 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import AsyncExitStack, ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 import anyio
 import httpx
 
+from .._auth.signatures import signature_of
 from .._calls.reply import Reply, ReplyReader
+from .._calls.reporting import scrubbed
 from .._errors import CloudError, NetworkError, ResponseError
+
+MAX_HIDDEN_ERROR = 16 * 1024
 
 _deadline: ContextVar[float | None] = ContextVar("cloudclient.deadline", default=None)
 
 
-def exchange(client: httpx.Client, request: httpx.Request, timeout: float | None) -> Reply:
+def exchange(
+    client: httpx.Client,
+    request: httpx.Request,
+    timeout: float | None,
+    held: ExitStack | None = None,
+) -> Reply:
+    """Given `held`, the body of a success is left unread, and `held` closes it."""
     token = _deadline.set(None if timeout is None else time.monotonic() + timeout)
     request.extensions["trace"] = _enforce_deadline
     try:
         response = client.send(request, stream=True, auth=None, follow_redirects=False)
+        if held and _may_stay_unread(response):
+            held.callback(response.close)
+            return _unread(response, timeout)
         try:
             reader = ReplyReader(response)
             if not response.is_stream_consumed:
@@ -43,10 +57,13 @@ def exchange(client: httpx.Client, request: httpx.Request, timeout: float | None
 
 
 async def aexchange(
-    client: httpx.AsyncClient, request: httpx.Request, timeout: float | None
+    client: httpx.AsyncClient,
+    request: httpx.Request,
+    timeout: float | None,
+    held: AsyncExitStack | None,
 ) -> Reply:
     if sys.version_info >= (3, 11):
-        return await _aexchange(client, request, timeout)
+        return await _aexchange(client, request, timeout, held)
 
     # On 3.10, anyio swallows a Task.cancel() that comes just as a connection opens. In a task
     # of its own the exchange meets only anyio's kind of cancellation, which cannot be lost.
@@ -55,7 +72,7 @@ async def aexchange(
     async def run() -> None:
         nonlocal outcome
         try:
-            outcome = await _aexchange(client, request, timeout)
+            outcome = await _aexchange(client, request, timeout, held)
         except Exception as error:
             outcome = error
 
@@ -67,12 +84,18 @@ async def aexchange(
 
 
 async def _aexchange(
-    client: httpx.AsyncClient, request: httpx.Request, timeout: float | None
+    client: httpx.AsyncClient,
+    request: httpx.Request,
+    timeout: float | None,
+    held: AsyncExitStack | None,
 ) -> Reply:
     connecting = request.extensions["trace"] = _Connecting()
     try:
         with anyio.fail_after(timeout):
             response = await client.send(request, stream=True, auth=None, follow_redirects=False)
+            if held and _may_stay_unread(response):
+                held.push_async_callback(aclose, response)
+                return _unread(response, timeout)
             try:
                 reader = ReplyReader(response)
                 if not response.is_stream_consumed:
@@ -81,8 +104,7 @@ async def _aexchange(
                 return reader.finish()
             finally:
                 if not response.is_closed:
-                    with anyio.CancelScope(shield=True):
-                        await response.aclose()
+                    await aclose(response)
     except ResponseError:
         raise
     except Exception as error:
@@ -92,6 +114,58 @@ async def _aexchange(
         if connecting.stream is not None:
             with anyio.CancelScope(shield=True):
                 await connecting.stream.aclose()
+
+
+async def aclose(response: httpx.Response) -> None:
+    with anyio.CancelScope(shield=True):
+        await response.aclose()
+
+
+def _may_stay_unread(response: httpx.Response) -> bool:
+    """A short JSON body is read at once, since it may be a refusal under a 200."""
+    length = response.headers.get("content-length", "")
+    short = length.isdecimal() and int(length) <= MAX_HIDDEN_ERROR
+    is_json = response.headers.get("content-type", "").startswith("application/json")
+    return response.is_success and not response.is_stream_consumed and not (short and is_json)
+
+
+def _unread(response: httpx.Response, timeout: float | None) -> Reply:
+    response.stream = _Download(response.stream, response.request, timeout)
+    return Reply(response.status_code, response.headers, b"", response, None)
+
+
+class _Download(httpx.SyncByteStream, httpx.AsyncByteStream):
+    """A body that the user reads. It fails with our errors, as any other part of a call does."""
+
+    def __init__(self, stream: Any, request: httpx.Request, timeout: float | None) -> None:
+        self._stream, self._request, self._timeout = stream, request, timeout
+
+    def __iter__(self) -> Iterator[bytes]:
+        with self._our_errors():
+            yield from self._stream
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        with self._our_errors():
+            async for chunk in self._stream:
+                yield chunk
+
+    def close(self) -> None:
+        self._stream.close()
+
+    async def aclose(self) -> None:
+        await self._stream.aclose()
+
+    @contextmanager
+    def _our_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            failure = _failure(error, self._request, self._timeout, sent=True)
+            failure.__cause__ = error
+        else:
+            return
+        signature = signature_of(self._request)
+        raise scrubbed(failure, signature.credentials) if signature else failure
 
 
 class _Connecting:

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import hmac
-import json
 import re
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from decimal import Decimal
 from typing import Any, ClassVar
 
 import httpx
 
+from .._arguments import json_text
 from .._credentials.model import token_of
 from .._signing.encoding import parse_query, to_bytes, to_text
 from .._signing.scheme import Message, Scheme, SigningSteps
@@ -155,11 +154,8 @@ def compact_date(text: str) -> datetime:
 
 
 def json_response(body: Any, status_code: int = 200) -> httpx.Response:
-    """A Decimal is written as a JSON number, digit for digit."""
-    mark = uuid.uuid4().hex
-
-    def number(value: Decimal) -> str:
-        return f"{mark}{value:f}"
-
-    text = re.sub(rf'"{mark}([-\d.]+)"', r"\1", json.dumps(body, default=number))
-    return httpx.Response(status_code, content=text, headers={"content-type": "application/json"})
+    return httpx.Response(
+        status_code,
+        content=json_text(body).encode(errors="backslashreplace"),
+        headers={"content-type": "application/json"},
+    )

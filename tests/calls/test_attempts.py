@@ -82,8 +82,9 @@ async def test_the_backoff_doubles_with_jitter_up_to_a_cap(connect, gateway, wai
     ],
 )
 async def test_wait_hints(make_client, route, waits, headers, message, least, most):
-    route.side_effect = [refusal("huawei", 429, "C", message, headers), empty_list("huawei")]
-    await make_client("huawei", clock=FakeClock()).vpcs.list()
+    cloud = "alibaba" if "x-acs-retry-after" in headers else "huawei"
+    route.side_effect = [refusal(cloud, 429, "C", message, headers), empty_list(cloud)]
+    await make_client(cloud, clock=FakeClock()).vpcs.list()
     assert least <= waits[0] <= most
 
 

@@ -1,5 +1,6 @@
 """Error replies. The codes and shapes are those that the vendors document."""
 
+import httpx
 import pytest
 
 from cloudclient import (
@@ -47,6 +48,41 @@ from tests.support import refusal
         ("alibaba", 400, "UnknownError", ServerError, 3),
         ("alibaba", 403, "LastTokenProcessing", ConflictError, 3),
         ("alibaba", 400, "DependencyViolation.VSwitch", ConflictError, 1),
+        ("alibaba", 400, "System.ServiceBusy", ServerError, 3),
+        ("alibaba", 400, "TOKEN_PROCESSING", ConflictError, 3),
+        ("alibaba", 403, "IdempotentProcessing", ConflictError, 3),
+        ("alibaba", 400, "OperationFailed.IdempotentTokenProcessing", ConflictError, 3),
+        ("alibaba", 400, "OperationFailed.DistibuteLock", ConflictError, 3),
+        ("alibaba", 400, "OperationDenied.OtherSubnetCreating", ConflictError, 3),
+        ("alibaba", 400, "CreateVSwitch.IncorrectStatus.cbnStatus", ConflictError, 3),
+        ("alibaba", 400, "InvalidStatus.RouteEntry", ConflictError, 3),
+        ("alibaba", 403, "QuotaExceed.SecurityGroup", ConflictError, 1),
+        ("alibaba", 403, "AuthorizationLimitExceed", ConflictError, 1),
+        ("alibaba", 403, "OperationDenied", ConflictError, 1),
+        ("alibaba", 403, "OperationDenied.VpcPeerExists", ConflictError, 1),
+        ("alibaba", 400, "InvalidCidrBlock.Overlapped", ConflictError, 1),
+        ("alibaba", 403, "OperationDenied.NoPermission", PermissionDeniedError, 1),
+        ("alibaba", 403, "InvalidUser.Unauthorized", PermissionDeniedError, 1),
+        ("alibaba", 400, "TooManyRequests", RateLimitError, 3),
+        ("alibaba", 400, "FlowControl", RateLimitError, 3),
+        ("alibaba", 401, "InvalidOperation.SecurityGroupNotAuthorized", APIError, 1),
+        ("alibaba", 404, "InvalidDBClusterId.Malformed", APIError, 1),
+        ("alibaba", 403, "InvalidInstanceType.ValueNotSupported", APIError, 1),
+        ("alibaba", 404, "InvalidApi.NotFound", APIError, 1),
+        ("alibaba", 400, "InvalidZoneId.NotFound", APIError, 1),
+        ("alibaba", 400, "EntityNotExist.Role", NotFoundError, 1),
+        ("alibaba", 400, "ResourceNotFound.Key", NotFoundError, 1),
+        ("alibaba", 400, "Forbidden.VpcNotFound", NotFoundError, 1),
+        ("kingsoft", 400, "SubnetInUse", ConflictError, 1),
+        ("kingsoft", 400, "DomainUserInvalid", APIError, 1),
+        ("kingsoft", 404, "ActionNotFound", APIError, 1),
+        ("huawei", 400, "VPC.0005", PermissionDeniedError, 1),
+        ("huawei", 400, "VPC.0009", PermissionDeniedError, 1),
+        ("huawei", 400, "IAM.0066", AuthenticationError, 1),
+        ("huawei", 400, "IAM.0012", RateLimitError, 3),
+        ("huawei", 500, "VPC.0205", ConflictError, 3),
+        ("huawei", 404, "APIG.0106", APIError, 1),
+        ("huawei", 404, "APIG.3002", NotFoundError, 1),
     ],
 )
 async def test_the_code_decides(make_client, route, cloud, status_code, code, kind, attempts):
@@ -93,3 +129,38 @@ async def test_each_shape(cloud, make_client, route, body, code, message, reques
         await make_client(cloud).vpcs.list()
     error = caught.value
     assert (error.code, error.message, error.request_id) == (code, message, request_id)
+
+
+@pytest.mark.parametrize("body", ["", "<html>404</html>", '{"message":"API not found"}'])
+async def test_a_404_without_a_code_is_no_proof_that_a_resource_is_missing(
+    cloud, make_client, route, body
+):
+    route.respond(404, text=body)
+    with pytest.raises(APIError) as caught:
+        await make_client(cloud).vpcs.get("a")
+    assert type(caught.value) is APIError
+
+
+@pytest.mark.parametrize("code", ["System.ServiceBusy", "TOKEN_PROCESSING"])
+async def test_alibabas_create_outlasts_a_busy_service(make_client, route, code):
+    route.side_effect = [
+        refusal("alibaba", 400, code),
+        *[httpx.Response(200, json={"VpcId": "a"})] * 2,
+    ]
+    assert (await make_client("alibaba").vpcs.create(name="web", cidr="10.0.0.0/16")).id == "a"
+
+
+async def test_an_unknown_huawei_key_may_lack_its_token(make_client, route):
+    route.return_value = refusal("huawei", 401, "APIGW.0301", "Get secretKey failed,ak not exist")
+    with pytest.raises(AuthenticationError, match="without its security token"):
+        await make_client("huawei").vpcs.list()
+
+
+@pytest.mark.parametrize(
+    ("window", "least"), [("in 5 seconds", 5), ("in 5s", 5), ("per 1 minute", 20)]
+)
+async def test_iams_throttling_window(make_client, route, waits, window, least):
+    route.return_value = refusal("huawei", 429, "IAM.0012", f"The limit is 100 requests {window}.")
+    with pytest.raises(RateLimitError):
+        await make_client("huawei").vpcs.list()
+    assert least <= waits[0] <= least * 1.1

@@ -35,8 +35,12 @@ async def test_parameters_are_flattened(cloud, make_client, route):
     }
     reply = await make_client(cloud).call("eip", "Do", version="2016-03-04", params=params)
     sent = route.calls.last.request
-    pairs = dict(httpx.QueryParams(sent.content.decode() or sent.url.query.decode()))
-    own = {"Action": "Do", "Version": "2016-03-04"} if sent.content else {"RegionId": "cn-hangzhou"}
+    pairs = dict(httpx.QueryParams(sent.content.decode()))
+    own = (
+        {"Action": "Do", "Version": "2016-03-04"}
+        if cloud == "kingsoft"
+        else {"RegionId": "cn-hangzhou"}
+    )
     assert (reply["Count"], sent.url.host.partition(".")[0]) == (3, "eip")
     assert pairs == {
         **own,
@@ -93,3 +97,56 @@ async def test_parameters_that_contain_themselves(cloud, make_client, nest):
         await make_client(cloud).call("eip", "Do", version="1", params=params)
     with pytest.raises(ValueError, match=r"Loop.*contains itself"):
         await make_client("huawei").request("GET", "/", service="ecs", params=params)
+
+
+async def test_a_secret_or_a_long_value_stays_out_of_the_url(cloud, make_client, route, caplog):
+    route.respond(json={})
+    params = {"Password": "hunter2", "Data": "x" * 75_000}
+    with caplog.at_level("INFO"):
+        await make_client(cloud).call("kms", "Do", version="1", params=params)
+    sent = route.calls.last.request
+    assert (sent.url.query, "hunter2" in caplog.text) == (b"", False)
+    assert params.items() <= dict(httpx.QueryParams(sent.content.decode())).items()
+
+
+@pytest.mark.parametrize(
+    ("options", "method", "in_url", "body"),
+    [
+        ({"method": "get", "params": {"A": 1}, "query": {"B": 2}}, "GET", "AB", b""),
+        ({"json": {"A": [1]}, "query": {"B": 2}}, "POST", "B", b'{"A": [1]}'),
+        ({"method": "PUT", "params": {"A": 1}, "query": {"RegionId": None}}, "PUT", "", b"A=1"),
+        ({"method": "DELETE", "query": {"RegionId": None}}, "DELETE", "", b""),
+    ],
+)
+async def test_each_shape(cloud, make_client, route, options, method, in_url, body):
+    route.respond(json={})
+    await make_client(cloud).call("eip", "Do", version="1", **options)
+    sent = route.calls.last.request
+    own = {"Action", "Version"} if cloud == "kingsoft" else {"RegionId"} if in_url else set()
+    assert (sent.method, set(sent.url.params), sent.content) == (method, own | set(in_url), body)
+
+
+@pytest.mark.parametrize("more", [{"params": {"A": 1}}, {"method": "GET"}])
+async def test_json_is_the_only_body(cloud, make_client, more):
+    with pytest.raises(ValueError, match="json is the body"):
+        await make_client(cloud).call("eip", "Do", version="1", json={}, **more)
+
+
+async def test_an_api_with_a_path(cloud, make_client, route):
+    route.respond(503)
+    with pytest.raises(ServerError):
+        await make_client(cloud).request(
+            "GET", "/a", service="cs", action="Do", version="1", params={"Id": ["x"]}
+        )
+    sent = route.calls.last.request
+    prefix = "x-acs-" if cloud == "alibaba" else "x-"
+    assert (sent.headers[f"{prefix}action"], sent.headers[f"{prefix}version"]) == ("Do", "1")
+    assert sent.url.params["Id.1"] == "x"
+    assert route.call_count == (3 if cloud == "alibaba" else 1)  # Kingsoft also writes by GET.
+
+
+async def test_a_get_that_names_an_action_is_not_taken_for_a_read(cloud, make_client, route):
+    route.respond(503)
+    with pytest.raises(ServerError):
+        await make_client(cloud).request("GET", "/", service="ecs", action="Run", version="1")
+    assert route.call_count == 1

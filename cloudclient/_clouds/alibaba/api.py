@@ -1,54 +1,34 @@
-"""How any Alibaba action or CloudMonitor upload is addressed and signed."""
+"""How any Alibaba request or CloudMonitor upload is addressed and signed."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 from ... import _arguments as arguments
 from ..._calls.flow import Flow
 from ..._calls.operation import Operation, Service
-from ..._calls.reply import Reply
-from ..._client.api import ActionApi
+from ..._client.action_api import ActionApi
+from ..._client.api import RequestOptions
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
-from .errors import MONITOR_RULES, RULES, monitor_succeeded
-
-T = TypeVar("T")
+from ..._signing.encoding import Pairs
+from .errors import MONITOR_WORDING, WORDING
+from .hosts import default_url
 
 _MONITOR = "metrichub-cms"
 _MONITOR_HOST = "https://metrichub-cms-cn-hangzhou.aliyuncs.com"  # The only one documented.
 
 
 class AlibabaApi(ActionApi):
-    def send(
-        self,
-        service: str,
-        action: str,
-        version: str,
-        params: Mapping[str, Any],
-        parse: Callable[[Reply], T],
-        *,
-        idempotent: bool,
-    ) -> Flow[T]:
-        """Every action, reads too, is a POST with its parameters in the query."""
-        if "RegionId" not in params:
-            params = {"RegionId": self._endpoints.region, **params}
-        return self._caller.call(
-            Operation(
-                f"alibaba.{service} {action}",
-                self._service(service),
-                "POST",
-                "/",
-                parse,
-                idempotent or bool(params.get("ClientToken")),
-                arguments.flattened(params),
-                {"x-acs-action": action, "x-acs-version": version},
-            )
-        )
+    cloud = "alibaba"
+
+    @property
+    def region(self) -> str:
+        return self._endpoints.region
 
     def upload(self, kind: str, body: bytes) -> Flow[None]:
-        return self._caller.call(
+        return self._perform(
             Operation(
                 f"alibaba.{kind}s.put",
                 self._service(_MONITOR),
@@ -61,9 +41,33 @@ class AlibabaApi(ActionApi):
             )
         )
 
+    def _name_action(
+        self,
+        operation: Operation[Any],
+        action: str,
+        version: str,
+        form: Pairs | None,
+        given: Mapping[str, Any],
+    ) -> None:
+        operation.headers |= {"x-acs-action": action, "x-acs-version": version}
+        operation.idempotent = operation.idempotent or bool(given.get("ClientToken"))
+        if "RegionId" not in given and (region := self._endpoints.known_region):
+            (operation.query if form is None else form).append(("RegionId", region))
+
+    def _complete(self, operation: Operation[Any], options: RequestOptions) -> None:
+        operation.check = options.get("check", False)
+        named = arguments.given(action=options.get("action"), version=options.get("version"))
+        for name, value in named.items():
+            operation.headers[f"x-acs-{name}"] = arguments.word(name, value)
+        if "action" in named:
+            operation.name = f"alibaba.{operation.service.name} {named['action']}"
+
+    def _only_reads(self, method: str, path: str) -> bool:
+        return method in ("GET", "HEAD") and path != "/"  # At "/", a GET may name any action.
+
     def _make_service(self, name: str) -> Service:
         if name == _MONITOR:
             url = self._endpoints.url(name, _MONITOR_HOST)
-            return Service(url, CloudMonitorScheme(), MONITOR_RULES, monitor_succeeded)
-        url = self._endpoints.url(name, "https://{service}.{region}.aliyuncs.com")
-        return Service(url, Acs3Scheme(), RULES)
+            return Service(name, url, CloudMonitorScheme(), MONITOR_WORDING)
+        url = self._endpoints.url(name, default_url(name.lower(), self._endpoints.known_region))
+        return Service(name, url, Acs3Scheme(), WORDING, exact=name.lower() == "bssopenapi")

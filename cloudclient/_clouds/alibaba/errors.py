@@ -1,12 +1,26 @@
-"""What Alibaba's error codes mean. Most come as HTTP 400, whatever their cause."""
+"""What Alibaba's error codes mean. The HTTP status says little about the cause."""
 
-from ..._calls.refusals import Rule, code_and_message, refused, server_fault
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..._calls.refusals import Rule, Wording, code_and_message, refused, server_fault
 from ..._calls.reply import Reply
+from ..._calls.retries import header_number
 from ..._errors import APIError, ConflictError, NotFoundError, PermissionDeniedError, RateLimitError
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 
-RULES = (
+_BUSY = (
+    r"(Task|Operation)Conflict|(\w+\.)?Incorrect\w*Status.*|InvalidStatus\.RouteEntry"
+    r"|OperationDenied\.OtherSubnet\w+|OperationFailed\.(SystemBusy|DistibuteLock|NotifyCenCreate)"
+)
+_CONFLICT = (
+    r"DependencyViolation.*|.*QuotaExceed.*|AuthorizationLimitExceed|IdempotentParameterMismatch"
+    r"|OperationDenied.*|.*(AlreadyExist|\.Duplicate|\.Overlapped|Conflict).*|.*InUse(?!r).*"
+)
+
+_RULES = (
     refused("SignatureDoesNotMatch|IncompleteSignature", "wrong_secret"),
     refused(r"InvalidTimeStamp\.Expired", "clock"),
     refused(r"InvalidTimeStamp\.Format|IllegalTimestamp|SignatureNonceUsed", "unknown"),
@@ -14,21 +28,27 @@ RULES = (
     refused(r"InvalidAccessKeyId.*", "unknown_key"),
     refused(Acs3Scheme.expired_token, "expired_token"),
     refused(r"(Invalid|Missing)SecurityToken.*", "bad_token"),
-    Rule(".*Throttling.*", RateLimitError),
-    Rule(r"Invalid(RegionId|Action|Api|Version|Product)\.NotFound", APIError),  # Not a resource.
-    Rule(r".*NotFound", NotFoundError),
-    Rule(r"Forb+id+en(\..*)?|NoPermission|AccessDenied.*", PermissionDeniedError),  # "Forbbiden"
-    server_fault("InternalError|ServiceUnavailable|UnknownError|SystemBusy"),
+    Rule(r".*Throttling.*|TooManyRequests.*|FlowControl.*", RateLimitError),
+    # These are not resources.
+    Rule(r"Invalid(RegionId|ZoneId|Action|Api|Version|Product|Url|Path)\.NotFound", APIError),
+    Rule(r".*(NotFound|NotExist).*|IncorrectVSwitchId", NotFoundError),
+    Rule(r"InvalidOperation.*", APIError, statuses=[401]),  # About a resource, not about the key.
+    Rule(r"Forb+id+en(\..*)?|.*(NoPermission|AccessDenied).*", PermissionDeniedError),  # Forbbiden
+    server_fault(r"InternalError|ServiceUnavailable|UnknownError|SystemBusy|System\.ServiceBusy"),
+    # An earlier request with this ClientToken is still being carried out.
+    Rule(".*(Token_?|Idempotent)Processing", ConflictError, transient=True, may_have_acted=True),
+    Rule(_BUSY, ConflictError, transient=True),
+    Rule(_CONFLICT, ConflictError),
     Rule(
-        r"(Task|Operation)Conflict|Incorrect\w*Status.*|.*TokenProcessing",
-        ConflictError,
-        transient=True,
+        r".*(Unauthorized|NotAuthorized|Permission|Forbidden).*",
+        PermissionDeniedError,
+        statuses=[403],
     ),
-    Rule(r"DependencyViolation.*|QuotaExceeded.*|IdempotentParameterMismatch", ConflictError),
+    Rule(r"(Invalid|Missing|Illegal|Unsupported).*", APIError, statuses=[403, 404]),  # Bad input.
 )
 
 # CloudMonitor's 403 covers several causes, and its wording for most of them is not documented.
-MONITOR_RULES = (
+_MONITOR_RULES = (
     Rule("206", APIError, may_have_acted=True),
     refused("403", "expired_token", CloudMonitorScheme.expired_token),
     refused("403", "clock", r"skew|\b(date|time|timestamp)\b.*(expire|range|differ)"),
@@ -41,10 +61,38 @@ MONITOR_RULES = (
     Rule(r"4\d\d", APIError),
     server_fault(r"5\d\d"),
     Rule(r"\d+", APIError, may_have_acted=True),
-    *RULES,
+    *_RULES,
 )
 
 
-def monitor_succeeded(reply: Reply) -> bool:
-    """The body's code decides, not the HTTP status."""
-    return code_and_message(reply)[0] == "200"
+def _hides_failure(reply: Reply) -> bool:
+    """The test that Alibaba's Terraform provider makes, but Success: false is always a failure."""
+    try:
+        top = reply.json()
+    except ValueError:
+        return False
+    fields = {key.lower(): value for key, value in top.items()} if isinstance(top, dict) else {}
+    code, success = fields.get("code"), str(fields.get("success")).lower()
+    if success in ("true", "false"):
+        return success == "false"
+    if type(code) not in (str, int) or fields.get("message") == "":
+        return False
+    return str(code).lower() not in ("", "success", "ok", "200", "0", "00000")
+
+
+def _asked_wait(reply: Reply, message: str) -> float | None:
+    milliseconds = header_number(reply, "x-acs-retry-after")
+    return milliseconds and milliseconds / 1000
+
+
+WORDING = Wording(
+    _RULES,
+    hides_failure=_hides_failure,
+    asked_wait=_asked_wait,
+    echo=r"canonical ?request(?: is)?\s*:?\s*\[?",
+)
+
+# The body's code decides, not the HTTP status.
+MONITOR_WORDING = replace(
+    WORDING, rules=_MONITOR_RULES, succeeded=lambda reply: code_and_message(reply)[0] == "200"
+)

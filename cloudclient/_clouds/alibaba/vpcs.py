@@ -143,7 +143,8 @@ class AlibabaVpcFlows(VpcFlows[AlibabaVpc]):
         return self._send("DeleteVpc", {"VpcId": id, "ClientToken": _new_token()}, _done)
 
     def _send(self, action: str, params: dict[str, Any], parse: Callable[[Reply], T]) -> Flow[T]:
-        return self._api.send("vpc", action, VERSION, params, parse, idempotent=True)
+        query = {"RegionId": self._api.region, **params}
+        return self._api.send("vpc", action, VERSION, parse, {"query": query, "idempotent": True})
 
 
 def _parameters(fields: Options) -> Options:

@@ -1,57 +1,34 @@
-"""How any Huawei request is addressed: hosts, the project id, and JSON bodies."""
+"""How any Huawei request is addressed: its host, its project or account, and its body."""
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import AsyncIterable, Callable, Iterable, Mapping
-from functools import partial
-from typing import Any, TypedDict, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from ... import _arguments as arguments
 from ..._calls.attempts import Caller
-from ..._calls.flow import Flow
+from ..._calls.flow import Flow, Peek
 from ..._calls.operation import Operation, Service
 from ..._calls.reply import Reply
-from ..._client.api import Api
+from ..._client.api import Api, RequestOptions
+from ..._client.bodies import LARGE_BODY
 from ..._client.endpoints import Endpoints
-from ..._client.identities import Identity
-from ..._errors import CloudError, ConfigurationError
-from ..._resources.models import Items, Model, Text
-from ..._signing.encoding import parse_query
+from ..._signing.encoding import Pairs, to_text
 from ..._signing.huawei import HuaweiScheme
-from .errors import RULES
-from .scope import PROJECT_VARIABLES, Scope
+from .errors import WORDING
+from .hosts import BILLING, GLOBAL, default_url, label_of
+from .ids import Ids
 
 T = TypeVar("T")
 
-_GIVE_PROJECT = f"Pass project_id=, or set {PROJECT_VARIABLES[0]}."
-
-
-class RequestOptions(TypedDict, total=False):
-    params: Mapping[str, Any] | None
-    json: Any
-    content: str | bytes | Iterable[bytes] | AsyncIterable[bytes] | None
-    headers: Mapping[str, str] | None
-    idempotent: bool | None
-
-
-class _Project(Model):
-    id: str
-    name: Text = ""
-
-
-class _Projects(Model):
-    projects: Items[_Project]
-
 
 class HuaweiApi(Api):
-    def __init__(
-        self, caller: Caller, endpoints: Endpoints, scope: Scope, identity: Identity
-    ) -> None:
+    cloud = "huawei"
+    placeholders = ("{project_id}", "{domain_id}")
+
+    def __init__(self, caller: Caller, endpoints: Endpoints, ids: Ids) -> None:
         super().__init__(caller, endpoints)
-        self._scope = scope
-        self._identity = identity
+        self.ids = ids
 
     def send(
         self,
@@ -61,90 +38,72 @@ class HuaweiApi(Api):
         path: str,
         parse: Callable[[Reply], T],
         *,
-        idempotent: bool,
+        idempotent: bool = True,
         params: Mapping[str, Any] | None = None,
         body: Any = None,
-        content: Any = None,
-        headers: Mapping[str, bytes] | None = None,
     ) -> Flow[T]:
-        """`path` is percent-encoded, and may hold `{project_id}` and a query."""
-        path, _, query = path.partition("?")
-        pairs = parse_query(query) + arguments.repeated(params or {})
-        fields: dict[str, str | bytes] = {}
-        if content is None:  # With no body too, as Huawei's SDK and its guide's example do.
-            fields["content-type"] = "application/json"
-        if body is not None:
-            content = json.dumps(body, ensure_ascii=False, allow_nan=False).encode()
-        fields.update(headers or {})
-        target = self._service(service)
-        regional = service != "iam" and "x-domain-id" not in fields
-        project = self._scope.project_id
-        if project is None and "{project_id}" in path:
-            region = self._endpoints.region
-            once = self._identity.id("project", region, self._service("iam").url)
-            project = yield from once.get(partial(self._look_up_project, region))
-        if isinstance(project, str):
-            path = path.replace("{project_id}", project)
-            if regional:
-                fields.setdefault("x-project-id", project)
-        operation = Operation(name, target, method, path, parse, idempotent, pairs, fields, content)
-        return (yield from self._caller.call(operation))
-
-    def request(
-        self, method: str, path: str, service: str, model: type[T] | None, options: RequestOptions
-    ) -> Flow[T]:
-        arguments.keywords(options, RequestOptions)
-        body, content = options.get("json"), options.get("content")
-        idempotent = options.get("idempotent")
-        method = arguments.word("method", method).upper()
-        bare_path = arguments.text("path", path).partition("?")[0]
-        if not path.startswith("/") or "#" in path or re.search(r"/\.\.?(/|$)", bare_path):
-            raise ValueError(
-                "path must start with '/', and hold no '#' and no '.' or '..' segment."
+        """Send the request of a typed resource. `path` is percent-encoded."""
+        query = sorted(arguments.repeated(params or {}))
+        content = None if body is None else arguments.json_text(body).encode()
+        target, headers = self._service(service), {"content-type": "application/json"}
+        return self._perform(
+            Operation(
+                f"huawei.{name}", target, method, path, parse, idempotent, query, headers, content
             )
-        if re.search("[{}]", bare_path.replace("{project_id}", "")):
-            raise ValueError("path may hold no placeholder but {project_id}.")
-        if body is not None and content is not None:
-            raise ValueError("Give json or content, not both.")
-
-        def parse(reply: Reply) -> Any:
-            if model is not None:
-                return reply.model(model)
-            return reply.json() if reply.body else None
-
-        return self.send(
-            f"huawei.{service} {method}",
-            service,
-            method,
-            path,
-            parse,
-            idempotent=method in ("GET", "HEAD") if idempotent is None else idempotent,
-            params=options.get("params"),
-            body=body,
-            content=content,
-            headers=arguments.header_fields(options.get("headers") or {}),
         )
 
+    def _perform(self, operation: Operation[T]) -> Flow[T]:
+        yield from self._add_scope(operation)
+        if operation.content is not None and "x-sdk-content-sha256" not in operation.headers:
+            yield from _unsign_upload(operation)
+        return (yield from self._caller.call(operation))
+
+    def _add_scope(self, operation: Operation[Any]) -> Flow[None]:
+        if "{project_id}" in operation.path:
+            operation.path = operation.path.replace("{project_id}", (yield from self.ids.project()))
+        if "{domain_id}" in operation.path:
+            operation.path = operation.path.replace("{domain_id}", (yield from self.ids.domain()))
+        headers, service = operation.headers, operation.service.name
+        if "x-project-id" in headers or "x-domain-id" in headers:
+            return
+        if service not in GLOBAL:
+            if project := self.ids.known_project():
+                headers["x-project-id"] = project
+        elif service != "iam" or self.ids.known_domain():  # IAM can tell the account by the key.
+            headers["x-domain-id"] = yield from self.ids.domain()
+
     def _make_service(self, name: str) -> Service:
-        in_eu = name == "iam" and self._endpoints.known_region == "eu-west-101"
-        host = "https://{service}.{region}.myhuaweicloud." + ("eu" if in_eu else "com")
-        return Service(self._endpoints.url(name, host), HuaweiScheme(), RULES)
+        region = self._endpoints.known_region
+        label = label_of(name, region)
+        url = self._endpoints.url(name, default_url(label, region), label=label)
+        return Service(label, url, HuaweiScheme(), WORDING, exact=label in BILLING)
 
-    def _look_up_project(self, region: str) -> Flow[str]:
-        def parse(reply: Reply) -> list[str]:
-            projects = reply.model(_Projects).projects
-            return [arguments.word("id", p.id) for p in projects if p.name in (region, "")]
+    def _spell(self, params: Mapping[str, Any]) -> Pairs:
+        return arguments.repeated(params)
 
-        name, params = "huawei.projects.list", {"name": region}
-        try:
-            ids = yield from self.send(
-                name, "iam", "GET", "/v3/projects", parse, idempotent=True, params=params
-            )
-        except CloudError as error:
-            error.may_have_acted = False  # The caller's own request was never sent.
-            raise
-        if len(ids) != 1:
-            raise ConfigurationError(
-                f"IAM lists {len(ids) or 'no'} projects for the region {region!r}. {_GIVE_PROJECT}"
-            )
-        return ids[0]
+    def _only_reads(self, method: str, path: str) -> bool:
+        return method in ("GET", "HEAD")
+
+    def _complete(self, operation: Operation[Any], options: RequestOptions) -> None:
+        for name in options.keys() & {"action", "version", "check"}:
+            raise TypeError(f"Got an unexpected keyword argument {name!r}. It is not for Huawei.")
+        if operation.content is None:  # As Huawei's SDK and its guide's example do.
+            operation.headers.setdefault("content-type", "application/json")
+
+
+def _unsign_upload(operation: Operation[Any]) -> Flow[None]:
+    """Leave out of the signature a body that is not JSON, if it is large, streamed or files.
+
+    The gateway refuses a large signed body, and a stream would have to be held in memory.
+    """
+    kind = operation.headers.get("content-type", "")
+    kind = (to_text(kind) if isinstance(kind, bytes) else kind).lower()
+    if kind.startswith(("application/json", "application/bson")):
+        return
+    streamed = not isinstance(operation.content, bytes)
+    if streamed and not kind:  # Only a look can tell whether it is JSON.
+        operation.content = yield Peek(operation.content, LARGE_BODY)
+        if isinstance(operation.content, bytes):
+            streamed = not operation.content.lstrip().startswith((b"{", b"["))
+    if streamed or kind.startswith("multipart/") or len(operation.content) > LARGE_BODY:
+        operation.headers["x-sdk-content-sha256"] = "UNSIGNED-PAYLOAD"

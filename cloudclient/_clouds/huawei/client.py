@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import httpx
-from typing_extensions import Self, TypeVar, Unpack
+from typing_extensions import Self, Unpack
 
 from ... import _arguments as arguments
 from ..._calls.attempts import Caller
-from ..._client.base import AsyncClient, BaseClient, SyncClient
+from ..._client.base import BaseClient
 from ..._client.endpoints import Endpoint, Endpoints
 from ..._client.options import Changes, HttpClient
+from ..._client.requests import AsyncRequestClient, RequestClient
 from ..._client.resource import Resource
 from ..._credentials.model import Credentials, Provider
 from ..._credentials.search import Settings
 from ..._public import public
 from ..._time import Clock
-from .api import HuaweiApi, RequestOptions
+from .api import HuaweiApi
+from .ids import Ids
 from .keys import SEARCH
 from .scope import Scope, configured_scope
 from .vpcs import AsyncHuaweiVpcs, HuaweiVpcFlows, HuaweiVpcs
-
-T = TypeVar("T", default=Any)
 
 
 class HuaweiChanges(Changes, total=False):
@@ -107,11 +106,11 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
         self._scope = configured_scope(self._scope, settings, self._options.region)
 
     def _make_api(self, caller: Caller, endpoints: Endpoints) -> HuaweiApi:
-        return HuaweiApi(caller, endpoints, self._scope, self._identity)
+        return HuaweiApi(caller, endpoints, Ids(caller, endpoints, self._scope, self._identity))
 
 
 @public
-class HuaweiClient(_Huawei[httpx.Client], SyncClient[HuaweiApi]):
+class HuaweiClient(_Huawei[httpx.Client], RequestClient[HuaweiApi]):
     """A sync client for Huawei Cloud. Make one, and share it among threads.
 
     Example:
@@ -122,25 +121,9 @@ class HuaweiClient(_Huawei[httpx.Client], SyncClient[HuaweiApi]):
     vpcs = Resource(HuaweiVpcs, HuaweiVpcFlows)
     """The VPCs of the client's region."""
 
-    def request(
-        self,
-        method: str,
-        path: str,
-        *,
-        service: str,
-        model: type[T] | None = None,
-        **options: Unpack[RequestOptions],
-    ) -> T:
-        """Call any API, and return its JSON (None if empty), or your `model` filled from it.
-
-        `path` may hold `{project_id}`. `idempotent` says whether the request is safe to send
-        again when it may have arrived. By default, only a GET or a HEAD is.
-        """
-        return self._driver.run(self._api.request(method, path, service, model, options))
-
 
 @public
-class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncClient[HuaweiApi]):
+class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncRequestClient[HuaweiApi]):
     """An async client for Huawei Cloud. Make one, and share it among tasks.
 
     Example:
@@ -150,19 +133,3 @@ class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncClient[HuaweiApi]):
 
     vpcs = Resource(AsyncHuaweiVpcs, HuaweiVpcFlows)
     """The VPCs of the client's region."""
-
-    async def request(
-        self,
-        method: str,
-        path: str,
-        *,
-        service: str,
-        model: type[T] | None = None,
-        **options: Unpack[RequestOptions],
-    ) -> T:
-        """Call any API, and return its JSON (None if empty), or your `model` filled from it.
-
-        `path` may hold `{project_id}`. `idempotent` says whether the request is safe to send
-        again when it may have arrived. By default, only a GET or a HEAD is.
-        """
-        return await self._driver.run(self._api.request(method, path, service, model, options))

@@ -1,6 +1,11 @@
 """What Huawei's error codes mean."""
 
-from ..._calls.refusals import Rule, refused
+from __future__ import annotations
+
+import re
+
+from ..._calls.refusals import Rule, Wording, refused
+from ..._calls.reply import Reply
 from ..._errors import (
     APIError,
     ConflictError,
@@ -13,23 +18,45 @@ from ..._signing.huawei import HuaweiScheme
 _GATEWAY = r"APIGW?\."
 _AUTH = _GATEWAY + "030[13]"
 
-RULES = (
-    refused(_GATEWAY + "0307", "expired_token"),
+_NO_TOKEN = "Huawei says the same of a temporary key that is sent without its security token."
+_LOCK = (
+    "Huawei locks a key for five minutes after repeated wrong signatures: "
+    "correct the secret and wait."
+)
+
+_RULES = (
+    refused(_GATEWAY + r"0307|IAM\.0066", "expired_token"),
     refused(_GATEWAY + r"\d+", "expired_token", HuaweiScheme.expired_token),
     refused(_AUTH, "clock", "signature expired"),
-    refused(_AUTH, "unknown_key", "not exist"),
-    refused(_AUTH, "locked_key", "reach the limit"),
+    refused(_AUTH, "unknown_key", "not exist", _NO_TOKEN),
+    refused(_AUTH, "locked_key", "reach the limit", _LOCK),
     refused(_AUTH, "bad_token", "decrypt token"),
     refused(_AUTH, "altered_request", "body hash mismatch"),
     Rule(_AUTH, APIError, "body too large"),  # A 401, though the key is fine.
     refused(_AUTH, "wrong_secret", "verify.* signature fail"),
     refused(_AUTH, "unknown"),
-    refused(r"VPC\.0007", "wrong_scope"),  # The project is another region's or account's.
-    Rule(_GATEWAY + "0308", RateLimitError),
+    refused(r"VPC\.0007", "wrong_scope", advice="Check too that the project id is this region's."),
+    Rule(_GATEWAY + r"0308|IAM\.0012", RateLimitError),
     Rule(_GATEWAY + "(0302|0306|0310|0802)", PermissionDeniedError),
-    Rule(_GATEWAY + "0101", APIError),  # A 404 for an unknown API, not for a missing resource.
+    Rule(_GATEWAY + "0101", APIError),  # An unknown API, not a missing resource.
+    Rule(_GATEWAY + r"0\d+", APIError, statuses=[404]),
     Rule(r"VPC\.(0003|9904)", NotFoundError),
-    Rule(r"VPC\.(0104|0114|0115|9905)", ConflictError),
-    Rule(r"VPC\.(2201|2701)", PermissionDeniedError),
-    Rule(r"VPC\.02(06|08|09|10|11)", ConflictError),  # A subnet in use answers 500.
+    Rule(r"VPC\.(0104|0114|0115|0204|9905)", ConflictError),
+    Rule(r"VPC\.(0005|0009|2201|2701)", PermissionDeniedError),  # The first two: it is restricted.
+    Rule(r"VPC\.0205", ConflictError, transient=True),  # A busy subnet answers 500.
+    Rule(r"VPC\.02(06|08|09|10|11)", ConflictError),  # So does one that is in use.
+)
+
+
+def _throttling_window(reply: Reply, message: str) -> float | None:
+    """The gateway writes "limit:10,time:1 second". IAM has words of its own around the time."""
+    window = re.search(r"(?i)\b(\d{1,6}) ?(?:(s|secs?|seconds?)|mins?|minutes?)\b", message)
+    return int(window[1]) * (1 if window[2] else 60) if window else None
+
+
+WORDING = Wording(
+    _RULES,
+    asked_wait=_throttling_window,
+    echo=r"canonical_?request\s*[:=]?\s*",
+    stated_time=r"server time:\s*(\d{8}T\d{6}Z)",
 )

@@ -28,9 +28,16 @@ def _read_sdk_file(path: Path, profile: str | None) -> Settings | None:
     for kind in ("basic", "global"):  # Kinds of credentials, not profiles.
         values, where = named(sections, kind) or {}, f"[{kind}] in {path}"
         if keys := keys_in(values, KeyNames("ak", "sk", ("security_token",)), where):
-            return Settings(keys, project_id=text_in(values, "project_id"))
+            return Settings(keys, None, text_in(values, "project_id"), _domain_id(sections, values))
         require_mode("id_token_file" if "id_token_file" in values else None, ["ak and sk"], where)
     return None
+
+
+def _domain_id(sections: dict[str, dict[str, str]], used: dict[str, str]) -> str | None:
+    """The SDK keeps it in [global], whose keys may be another account's."""
+    other = named(sections, "global") or {}
+    same_keys = other.get("ak") in (None, used.get("ak"))
+    return text_in(used, "domain_id") or (text_in(other, "domain_id") if same_keys else None)
 
 
 def _read_cli_file(path: Path, profile: str | None) -> Settings | None:
@@ -43,7 +50,9 @@ def _read_cli_file(path: Path, profile: str | None) -> Settings | None:
         raise ConfigurationError(
             f"{where} is encrypted. Run: hcloud configure set --cli-auth-encrypt=false"
         )
-    return Settings(keys, text_in(values, "region"), text_in(values, "projectId"))
+    return Settings(
+        keys, text_in(values, "region"), text_in(values, "projectId"), text_in(values, "domainId")
+    )
 
 
 SEARCH = Search(

@@ -98,7 +98,7 @@ class HuaweiVpcFlows(VpcFlows[HuaweiVpc]):
         path = "/v1/{project_id}/vpcs"
         if id is not None:
             path += "/" + arguments.path_segment("id", id)
-        name = f"huawei.vpcs.{verb}"
+        name = f"vpcs.{verb}"
         return self._api.send(name, "vpc", method, path, parse, idempotent=idempotent, **parts)
 
 

@@ -1,61 +1,66 @@
-"""How any Kingsoft action is addressed and signed."""
+"""How any Kingsoft request is addressed and signed."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta, timezone
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from ... import _arguments as arguments
-from ..._calls.flow import Flow
 from ..._calls.operation import Operation, Service
-from ..._calls.reply import Reply
-from ..._client.api import ActionApi
+from ..._client.action_api import ActionApi
+from ..._client.api import RequestOptions
 from ..._resources.models import AssumeZone
-from ..._signing.encoding import write_query
+from ..._signing.encoding import Pairs
 from ..._signing.sigv4 import KingsoftScheme
-from .errors import RULES, succeeded
-
-T = TypeVar("T")
+from .errors import WORDING
 
 BILLING_REGION = "cn-beijing-6"
 BILLING_SERVICES = frozenset({"bill", "bill-union", "kingpay", "krtpay", "trade"})
 _GET_SERVICES = BILLING_SERVICES - {"trade"}
-_FORM = {"content-type": "application/x-www-form-urlencoded"}
+# What Kingsoft's SDK signs its global services for, when it is given no region.
+_HOME_REGIONS = {"iam": "cn-beijing-6", "sts": "cn-beijing-6", "cdn": "cn-shanghai-1"}
 
 BeijingTime = Annotated[datetime | None, AssumeZone(timezone(timedelta(hours=8)))]
 
 
 class KingsoftApi(ActionApi):
-    def send(
+    cloud = "kingsoft"
+
+    def _name_action(
         self,
-        service: str,
+        operation: Operation[Any],
         action: str,
         version: str,
-        params: Mapping[str, Any],
-        parse: Callable[[Reply], T],
-        *,
-        idempotent: bool,
-        get: bool = False,
-    ) -> Flow[T]:
-        """All parameters go in the query of a GET, or all in the form of a POST."""
-        pairs = arguments.flattened({**params, "Action": action, "Version": version})
-        name, target = f"kingsoft.{service} {action}", self._service(service)
-        if get or service in _GET_SERVICES:
-            return self._caller.call(Operation(name, target, "GET", "/", parse, idempotent, pairs))
-        form = write_query(pairs)
-        return self._caller.call(
-            Operation(name, target, "POST", "/", parse, idempotent, headers=_FORM, content=form)
-        )
+        form: Pairs | None,
+        given: Mapping[str, Any],
+    ) -> None:
+        for pairs in (operation.query, form or []):
+            pairs[:] = [pair for pair in pairs if pair[0] not in ("Action", "Version")]
+        place = form if form is not None and operation.method == "POST" else operation.query
+        place += [("Action", action), ("Version", version)]
 
-    def _parse(self, service: str, reply: Reply, model: Any) -> Any:
-        if service in BILLING_SERVICES:
-            return reply.exact_model(model) if model else reply.exact_json()
-        return super()._parse(service, reply, model)
+    def _complete(self, operation: Operation[Any], options: RequestOptions) -> None:
+        named = arguments.given(action=options.get("action"), version=options.get("version"))
+        for name, value in named.items():
+            operation.query.append((name.title(), arguments.word(name, value)))
+            if operation.path != "/":  # Kingsoft's older SDK names the APIs with paths so.
+                operation.headers[f"x-{name}"] = value
+        if "action" in named:
+            operation.name = f"kingsoft.{operation.service.name} {named['action']}"
+
+    def _usual_method(self, service: str, has_json: bool) -> str:
+        return "GET" if service in _GET_SERVICES and not has_json else "POST"
+
+    def _only_reads(self, method: str, path: str) -> bool:
+        return False  # Kingsoft also creates and deletes by GET.
 
     def _make_service(self, name: str) -> Service:
         # All regions share a host: the one in the signature's scope is the one addressed.
-        region = BILLING_REGION if name in BILLING_SERVICES else self._endpoints.region
+        billing = name in BILLING_SERVICES
+        region = BILLING_REGION if billing else self._endpoints.known_region
+        region = region or _HOME_REGIONS.get(name) or self._endpoints.region
         url = self._endpoints.url(name, "https://{service}.api.ksyun.com", region)
         # In the header, as Kingsoft's SDKs do, since URLs end up in logs.
-        return Service(url, KingsoftScheme(region, name, "header"), RULES, succeeded)
+        scheme = KingsoftScheme(region, name, "header", ["x-action", "x-version"])
+        return Service(name, url, scheme, WORDING, exact=billing)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from ... import _arguments as arguments
 from ..._calls.flow import Flow
 from ..._calls.paging import Pager
-from ..._client.api import CallOptions
+from ..._client.action_api import CallOptions
 from ..._errors import ResponseError
 from ..._resources.models import Items, Model
 from ..._transport.drivers import AsyncDriver, Driver
@@ -85,7 +85,9 @@ class BillingFlows:
 
     def _read(self, service: str, action: str, params: dict[str, Any], model: type[M]) -> Flow[M]:
         options = CallOptions(params=params, idempotent=True)
-        return self._api.call(service, action, _VERSIONS[service], model, options)
+        return self._api.send(
+            service, action, _VERSIONS[service], lambda reply: reply.exact_model(model), options
+        )
 
 
 def _month(name: str, value: str | date) -> str:

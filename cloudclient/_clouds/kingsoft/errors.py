@@ -2,13 +2,12 @@
 
 import re
 
-from ..._calls.operation import succeeded_by_status
-from ..._calls.refusals import Rule, refused, server_fault
+from ..._calls.refusals import Rule, Wording, refused, server_fault, succeeded_by_status
 from ..._calls.reply import Reply
 from ..._errors import APIError, ConflictError, NotFoundError, PermissionDeniedError, RateLimitError
 from ..._signing.sigv4 import KingsoftScheme
 
-RULES = (
+_RULES = (
     refused("SignatureDoesNotMatch", "clock", "^Signature (expired|not yet current)"),
     refused("SignatureDoesNotMatch", "wrong_scope", "scope"),
     refused("SignatureDoesNotMatch", "wrong_secret"),
@@ -17,17 +16,19 @@ RULES = (
     refused("MissingAuthenticationToken|IncompleteSignature", "unknown"),
     Rule("LimitExceeded|Throttling(Exception)?", RateLimitError),  # The first comes as a 409.
     Rule("AccessDenied|Forbidden Request", PermissionDeniedError),
-    Rule("NoSuchEntity", APIError),  # A 404 for an unknown API, not for a missing resource.
+    # A 404 for an unknown API, not for a missing resource.
+    Rule(r"NoSuchEntity|(Invalid)?(Action|Api|Version|Url)\W?Not_?(Found|Exist)", APIError),
     server_fault("ServiceUnavailable|ServiceTimeout|Server unavailable"),
     # VPC's own codes are not documented. These are the signs that Kingsoft's Terraform goes by.
-    Rule(".*not_?found.*", NotFoundError),
+    Rule(".*not_?(found|exist).*", NotFoundError),
+    Rule(".*in_?use(?!r).*", ConflictError),
     Rule("INVALID_ACTION", NotFoundError, "not ?found"),
     Rule("INVALID_ACTION", ConflictError),
     Rule(".+", ConflictError, r"\bin use\b"),
 )
 
 
-def succeeded(reply: Reply) -> bool:
+def _succeeded(reply: Reply) -> bool:
     """An error may come inside a 200."""
     if not succeeded_by_status(reply):
         return False
@@ -35,5 +36,11 @@ def succeeded(reply: Reply) -> bool:
         return True
     if reply.body.lstrip().startswith(b"<"):
         return False
-    top = reply.json()
+    try:
+        top = reply.json()
+    except ValueError:  # Text or a file that happens to hold the word.
+        return True
     return not (isinstance(top, dict) and (top.get("Error") or top.get("error")))
+
+
+WORDING = Wording(_RULES, _succeeded)

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from ..._calls.flow import Flow
 from ..._calls.reply import Reply
+from ..._client.action_api import CallOptions
 from ..._public import public
 from ..._resources.lifecycle import Options
 from ..._resources.models import FAIL_FAST, PASCAL_CASE, Flag, Items, Model, Text
@@ -130,8 +131,9 @@ class KingsoftVpcFlows(VpcFlows[KingsoftVpc]):
         parse: Callable[[Reply], T],
         idempotent: bool = True,
     ) -> Flow[T]:
-        get = action == "DescribeVpcs"
-        return self._api.send("vpc", action, VERSION, params, parse, idempotent=idempotent, get=get)
+        method = "GET" if action == "DescribeVpcs" else "POST"
+        options = CallOptions(params=params, method=method, idempotent=idempotent)
+        return self._api.send("vpc", action, VERSION, parse, options)
 
 
 def _parameters(fields: Options, verb: str, *supported: str) -> dict[str, Any]:

@@ -84,4 +84,6 @@ async def test_a_client_token_makes_any_call_repeatable(make_client, route):
     params = {"ClientToken": "t-1", "RegionId": "cn-beijing"}
     with pytest.raises(ServerError):
         await make_client("alibaba").call("ecs", "RunInstances", version="1", params=params)
-    assert [dict(call.request.url.params) for call in route.calls] == [params] * 3
+    assert [call.request.content for call in route.calls] == [
+        b"ClientToken=t-1&RegionId=cn-beijing"
+    ] * 3

@@ -1,0 +1,67 @@
+"""The body of a request, from `json`, `content`, `data` or `files`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import httpx
+
+from .. import _arguments as arguments
+from .._signing.encoding import Pairs, join_query
+
+LARGE_BODY = 1024 * 1024
+
+Body = tuple[Any, dict[str, Any]]
+"""Bytes, a stream of them or None; and the headers that describe it."""
+
+
+def json_body(value: Any) -> Body:
+    return arguments.json_text(value).encode(), {"content-type": "application/json"}
+
+
+def form_body(pairs: Pairs) -> Body:
+    if not pairs:
+        return None, {}
+    return join_query(pairs).encode(), {"content-type": "application/x-www-form-urlencoded"}
+
+
+def body_from(options: Mapping[str, Any], spell: Callable[[Mapping[str, Any]], Pairs]) -> Body:
+    """`spell` turns `data` into fields, in the cloud's way."""
+    given = [name for name in ("json", "content", "data", "files") if options.get(name) is not None]
+    if len(given) > 1 and given != ["data", "files"]:
+        raise ValueError(f"Give {given[0]} or {given[1]}, not both.")
+    if "json" in given:
+        return json_body(options["json"])
+    if "content" in given:
+        return _content(options["content"])
+    fields = spell(arguments.mapping("data", options.get("data")))
+    return _multipart(fields, options["files"]) if options.get("files") else form_body(fields)
+
+
+def _content(content: Any) -> Body:
+    if isinstance(content, str):
+        return content.encode(), {}
+    if isinstance(content, bytes | bytearray | memoryview):
+        return bytes(content), {}
+    if isinstance(content, Mapping):
+        raise TypeError("content takes bytes, text or a stream. Pass a dict as json or data.")
+    encoded = httpx.Request("PUT", "/", content=content)  # httpx finds the length of a file.
+    headers = _described(encoded)
+    if "content-length" in headers and hasattr(content, "tell"):  # It may be partly read.
+        headers["content-length"] = str(int(headers["content-length"]) - content.tell())
+    return encoded.stream, headers
+
+
+def _multipart(fields: Pairs, files: Any) -> Body:
+    data: dict[str, list[str]] = {}
+    for name, value in fields:
+        data.setdefault(name, []).append(value)
+    encoded = httpx.Request("PUT", "/", data=data, files=files)
+    headers = _described(encoded)
+    small = int(headers.get("content-length", LARGE_BODY + 1)) <= LARGE_BODY
+    return encoded.read() if small else encoded.stream, headers  # Bytes can be sent again.
+
+
+def _described(encoded: httpx.Request) -> dict[str, Any]:
+    return {name: value for name, value in encoded.headers.items() if name.startswith("content-")}

@@ -1,0 +1,155 @@
+"""`iter_request` and `iter_call`."""
+
+import json
+from decimal import Decimal
+
+import httpx
+import pytest
+from pydantic import BaseModel
+
+from cloudclient import ByLastId, ByOffset, ByPage, ByToken, ResponseError
+from tests.support import collect
+
+ALL = [{"id": f"i{n}"} for n in range(7)]
+# For each way to page: where the page starts, given the parameter's value.
+STYLES = [
+    (lambda **o: ByToken("at", "info.next", **o), lambda at: int(at or 0), 4),
+    (lambda **o: ByLastId("at", **o), lambda at: int(at[1:]) + 1 if at else 0, 5),
+    (lambda **o: ByOffset("at", **o), int, 5),
+    (lambda **o: ByOffset("at", "info.total", **o), int, 4),
+    (lambda **o: ByPage("at", **o), lambda at: (int(at) - 1) * 2, 5),
+    (lambda **o: ByPage("at", 0, "info.total", **o), lambda at: int(at) * 2, 4),
+]
+
+
+class Item(BaseModel):
+    id: str
+
+
+def page_at(start):
+    """Two items, however many were asked for."""
+    info = {"total": "7"} | ({"next": str(start + 2)} if start + 2 < len(ALL) else {})
+    return httpx.Response(200, json={"data": {"all": ALL[start : start + 2]}, "info": info})
+
+
+def fields(request):
+    if request.content.startswith(b"{"):
+        return {**request.url.params, **json.loads(request.content)}
+    return {**request.url.params, **httpx.QueryParams(request.content.decode())}
+
+
+def walk(client, paging, items="data.all", **options):
+    return collect(
+        client.iter_request("POST", "/", service="x", items=items, paging=paging, **options)
+    )
+
+
+@pytest.mark.parametrize("in_body", [False, True])
+@pytest.mark.parametrize(("paging", "start", "requests"), STYLES)
+async def test_every_item_comes_once(cloud, make_client, route, paging, start, requests, in_body):
+    route.side_effect = lambda request: page_at(start(fields(request).get("at")))
+    client, given = make_client(cloud), {"limit": "100"}
+    options = {"items": "data.all", "paging": paging(in_body=in_body), "model": Item}
+    options["json" if in_body else "params"] = given
+    if cloud == "huawei":
+        items = client.iter_request("POST", "/", service="x", **options)
+    else:
+        items = client.iter_call("x", "List", version="1", **options)
+    assert not route.called
+    assert await collect(items) == [Item(**item) for item in ALL]
+    assert [fields(call.request)["limit"] for call in route.calls] == ["100"] * requests
+    assert (given, b'"at"' in route.calls.last.request.content) == ({"limit": "100"}, in_body)
+
+
+@pytest.mark.parametrize("paging", [style[0]() for style in STYLES])
+async def test_a_server_that_ignores_the_parameter(make_client, route, paging):
+    route.side_effect = lambda request: page_at(0)
+    with pytest.raises(ResponseError, match=r"do not advance.*ignores 'at'"):
+        await walk(make_client("huawei"), paging)
+    assert route.call_count == 2
+
+
+@pytest.mark.parametrize("paging", [ByToken("at", "next"), ByLastId("at"), ByPage("at")])
+async def test_it_is_noticed_though_the_items_change(make_client, route, paging):
+    route.side_effect = lambda request: httpx.Response(
+        200, json={"all": [{"id": "a", "load": route.call_count}], "next": "t", "at": 1}
+    )
+    with pytest.raises(ResponseError, match="do not advance"):
+        await walk(make_client("huawei"), paging, "all")
+
+
+async def test_tokens_that_lead_in_a_circle(make_client, route):
+    route.side_effect = lambda _: httpx.Response(
+        200, json={"all": [], "n": "abc"[route.call_count % 3]}
+    )
+    with pytest.raises(ResponseError, match="circle"):
+        await walk(make_client("huawei"), ByToken("at", "n"), "all")
+
+
+@pytest.mark.parametrize("last", [{"all": [], "n": 2}, {"all": None}, {"n": ""}, {"n": 0}])
+async def test_ways_to_end(make_client, route, last):
+    pages = [{"all": [], "n": "a"}, {"all": [1, 2], "n": 2}, last]
+    route.side_effect = [httpx.Response(200, json=page) for page in pages]
+    assert await walk(make_client("huawei"), ByToken("at", "n"), "all") == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("items", "named"),
+    [
+        ("Data.all", "no object Data to hold 'all'"),
+        ("data.All", "no 'data.All', only all"),
+        ("servers", "no 'servers', only data, info"),
+        ("data", "leads to a dict"),
+    ],
+)
+async def test_a_path_that_leads_nowhere(make_client, route, items, named):
+    route.return_value = page_at(0)
+    with pytest.raises(ResponseError, match=named):
+        await walk(make_client("huawei"), ByOffset(total="info.total"), items)
+
+
+@pytest.mark.parametrize(
+    ("paging", "named"),
+    [(ByLastId(id="uuid"), "no 'uuid'"), (ByToken("at", "info"), "not a token")],
+)
+async def test_no_way_to_go_on(make_client, route, paging, named):
+    route.return_value = page_at(0)
+    with pytest.raises(ResponseError, match=named):
+        await walk(make_client("huawei"), paging)
+
+
+async def test_the_walk_starts_where_the_caller_says(make_client, route):
+    def answer(request):
+        return httpx.Response(200, json=ALL[fields(request)["page"]["offset"] :][:2])
+
+    route.side_effect = answer
+    paging = ByOffset("page.offset", in_body=True)
+    assert await walk(make_client("huawei"), paging, "", json={"page": {"offset": 3}}) == ALL[3:]
+
+
+async def test_a_page_is_retried_and_money_stays_exact(make_client, route):
+    route.side_effect = [
+        httpx.Response(503),
+        httpx.Response(200, text='{"all": [0.10000000000000000001]}'),
+    ]
+    bills = make_client("kingsoft").iter_call(
+        "bill", "List", version="1", items="all", paging=ByToken("at", "n"), model=Decimal
+    )
+    assert await collect(bills) == [Decimal("0.10000000000000000001")]
+
+
+@pytest.mark.parametrize(
+    ("bad", "named"),
+    [
+        ({"paging": ByPage}, "paging must be"),
+        ({"items": ["a"]}, "items must be"),
+        ({"path": "/?at=1"}, "in params"),
+        ({"params": {"at": "x"}}, "whole number"),
+        ({"content": iter([])}, "stream"),
+        ({"service": "a b"}, "service"),
+    ],
+)
+async def test_bad_arguments_are_refused_at_once(make_client, bad, named):
+    good = {"method": "GET", "path": "/", "service": "x", "items": "a", "paging": ByPage("at")}
+    with pytest.raises((ValueError, TypeError), match=named):
+        make_client("huawei").iter_request(**good | bad)

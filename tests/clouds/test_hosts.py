@@ -1,0 +1,105 @@
+"""The hosts that requests go to. Expected values are from the vendors' SDKs and metadata."""
+
+import json
+from pathlib import Path
+
+import httpx
+import pytest
+
+from cloudclient import AlibabaClient, ConfigurationError, HuaweiClient, KingsoftClient
+from tests.support import KEYS
+
+VECTORS = Path(__file__).parents[3] / "shared" / "vectors"
+CLIENTS = {"huawei": HuaweiClient, "alibaba": AlibabaClient, "kingsoft": KingsoftClient}
+
+
+def sent(cloud, service, region, **options):
+    ids = {"project_id": "p", "domain_id": "d"} if cloud == "huawei" else {}
+    transport = httpx.MockTransport(lambda request: httpx.Response(204))
+    with httpx.Client(transport=transport) as http:
+        client = CLIENTS[cloud](KEYS, region=region, http_client=http, **ids, **options)
+        return client.request("GET", "/", service=service, model=httpx.Response).request
+
+
+def listed(name):
+    if not (VECTORS / name).exists():
+        pytest.skip(f"{name} is not here")
+    return json.loads((VECTORS / name).read_text())
+
+
+@pytest.mark.parametrize(
+    ("cloud", "service", "region", "host"),
+    [
+        ("huawei", "ecs", "cn-north-4", "ecs.cn-north-4.myhuaweicloud.com"),
+        ("huawei", "new", "xx-new-1", "new.xx-new-1.myhuaweicloud.com"),
+        ("huawei", "kafka", "cn-north-4", "dms.cn-north-4.myhuaweicloud.com"),
+        ("huawei", "dms", "eu-west-101", "dms.eu-west-101.myhuaweicloud.eu"),
+        ("huawei", "vpc", "eu-west-101", "vpc.eu-west-101.myhuaweicloud.eu"),
+        ("huawei", "cdn", "eu-west-101", "cdn.myhuaweicloud.eu"),
+        ("huawei", "cdn", None, "cdn.myhuaweicloud.com"),
+        ("huawei", "iam", None, "iam.myhuaweicloud.com"),
+        ("huawei", "bssintl", "ap-southeast-1", "bss-intl.myhuaweicloud.com"),
+        ("huawei", "eps", "ap-southeast-3", "eps.myhuaweicloud.com"),
+        ("huawei", "eps", "ru-moscow-1", "eps.ru-moscow-1.myhuaweicloud.com"),
+        ("huawei", "eip", "cn-north-4", "eip.myhuaweicloud.com"),
+        ("huawei", "dws", "cn-east-4", "dws.cn-east-4.myhuaweicloud.cn"),
+        ("alibaba", "ecs", "cn-hangzhou", "ecs.cn-hangzhou.aliyuncs.com"),
+        ("alibaba", "new", "xx-new-1", "new.xx-new-1.aliyuncs.com"),
+        ("alibaba", "alidns", None, "alidns.aliyuncs.com"),
+        ("alibaba", "ram", "eu-central-1", "ram.aliyuncs.com"),
+        ("alibaba", "dysmsapi", "cn-hangzhou", "dysmsapi.aliyuncs.com"),
+        ("alibaba", "dysmsapi", "ap-southeast-1", "dysmsapi.ap-southeast-1.aliyuncs.com"),
+        ("alibaba", "bssopenapi", "us-west-1", "business.ap-southeast-1.aliyuncs.com"),
+        ("alibaba", "cdn", "cn-beijing", "cdn.aliyuncs.com"),
+        ("alibaba", "rds", "cn-beijing", "rds.aliyuncs.com"),
+        ("alibaba", "rds", "xx-new-1", "rds.xx-new-1.aliyuncs.com"),
+        ("alibaba", "fc", "cn-shanghai", "fcv3.cn-shanghai.aliyuncs.com"),
+        ("alibaba", "sts", None, "sts.aliyuncs.com"),
+        ("kingsoft", "iam", None, "iam.api.ksyun.com"),
+    ],
+)
+def test_a_host(cloud, service, region, host):
+    assert sent(cloud, service, region).url.host == host
+
+
+def test_a_regional_service_needs_a_region(cloud):
+    with pytest.raises(ConfigurationError, match="region"):
+        sent(cloud, "ecs", None)
+
+
+@pytest.mark.parametrize(
+    "endpoint",
+    [{"kafka": "https://dms.example"}, {"dms": "https://dms.example"}, "https://{service}.example"],
+)
+def test_an_endpoint_takes_the_package_or_the_label(endpoint):
+    assert sent("huawei", "kafka", "r", endpoint=endpoint).url.host == "dms.example"
+
+
+def test_alibabas_list():
+    right = [
+        sent("alibaba", product, None if region == "public" else region).url.host == host
+        for product, hosts in listed("hosts-alibaba.json").items()
+        for region, host in hosts.items()
+    ]
+    print(sum(right), "of", len(right))
+    assert sum(right) >= 0.99 * len(right) > 2600
+
+
+def test_huaweis_list():
+    packages = listed("hosts-huawei.json")
+    pairs = [(p, r, hosts) for p, entry in packages.items() for r, hosts in entry["hosts"].items()]
+    labels = {host.partition(".")[0] for _, _, hosts in pairs for host in hosts}
+    wrong = []
+    for package, region, hosts in pairs:
+        request = sent(
+            "huawei", hosts[0].partition(".")[0] if package in labels else package, region
+        )
+        if request.url.host not in hosts:
+            wrong.append((region, request.url.host.rpartition(".")[2]))
+        scope = {"account": "x-domain-id", "project": "x-project-id"}.get(
+            packages[package]["scope"]
+        )
+        assert scope is None or scope in request.headers, package
+    print(len(pairs) - len(wrong), "of", len(pairs))
+    assert set(wrong) == {("eu-west-101", "eu")}  # The SDK has these at .com, and Terraform at .eu.
+    assert len(wrong) <= 0.01 * len(pairs)

@@ -1,0 +1,40 @@
+"""Replies to the APIs in the manual's recipes, in the shapes that the vendors' SDKs declare."""
+
+import re
+
+import httpx
+
+ZONE = {"id": "zone-1", "name": "example.com."}
+REPLIES = {
+    r"GET ecs\..*/cloudservers/detail": {"count": 1, "servers": [{"id": "s-1", "name": "web"}]},
+    r"POST ecs\..* DescribeInstances": {"Instances": {"Instance": [{"InstanceId": "i-1"}]}},
+    r"PUT dns\..*/v2/zones/zone-1/recordsets/record-1": {"id": "record-1"},
+    r"POST alidns\.aliyuncs\.com/ UpdateDomainRecord": {"RecordId": "9001"},
+    r"POST dysmsapi\.aliyuncs\.com/ SendSms": {"Code": "OK", "Message": "OK", "BizId": "1"},
+    r"GET kms\..*/secrets/db/versions/latest": {"version": {"secret_string": "example"}},
+    r"POST kms\..* GetSecretValue": {"SecretData": "example"},
+    r"GET esa\..* ListSites": {"Sites": []},
+    r"POST klog\..* CreateProject": {},
+    r"DELETE kcs\..* DeleteCacheCluster": {},
+    r"POST fcv3\..*/resize/invocations InvokeFunction": "done",
+    r"POST apig\..*/openapi/(export|import)": {},
+    r"GET dns\..*/v2/zones": {"zones": [ZONE], "metadata": {"total_count": 1}},
+    r"GET dns\..*/v2/zones/zone-1": ZONE,
+}
+
+
+def with_recipes(gateway):
+    """The gateway checks each signature. Where it then knows no such API, these replies serve."""
+
+    def answer(request):
+        response = gateway.transport.handle_request(request)
+        action = request.headers.get("x-acs-action") or request.url.params.get("Action", "")
+        line = f"{request.method} {request.url.host}{request.url.path} {action}".strip()
+        for pattern, body in REPLIES.items():
+            if re.fullmatch(pattern, line) and re.search(
+                r"0101|InvalidAction|NoSuch", response.text
+            ):
+                return httpx.Response(200, json=body)
+        return response
+
+    return answer
