@@ -12,18 +12,19 @@ _MODULES = {
     "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth",
     "_clouds.alibaba.client": "AlibabaClient AsyncAlibabaClient",
     "_clouds.alibaba.items": "Event Metric",
-    "_clouds.alibaba.keys": "AlibabaInstanceRole",
+    "_clouds.alibaba.roles": ("AlibabaCredentialsUri AlibabaInstanceRole AlibabaOidc AlibabaRole"),
     "_clouds.alibaba.vpcs": "AlibabaVpc",
     "_clouds.aws.auth": "SigV4Auth",
     "_clouds.huawei.auth": "HuaweiAuth",
     "_clouds.huawei.client": "AsyncHuaweiClient HuaweiClient",
-    "_clouds.huawei.keys": "HuaweiInstanceRole",
+    "_clouds.huawei.roles": "HuaweiAgency HuaweiInstanceRole HuaweiOidc HuaweiPodIdentity",
     "_clouds.huawei.vpcs": "HuaweiRoute HuaweiVpc",
     "_clouds.kingsoft.auth": "KingsoftAuth",
     "_clouds.kingsoft.bills": (
         "Balance InstanceBill MonthlyBill ProductCost ProductSummary ProjectCost ProjectSummary"
     ),
     "_clouds.kingsoft.client": "AsyncKingsoftClient KingsoftClient",
+    "_clouds.kingsoft.roles": "KingsoftRole",
     "_clouds.kingsoft.vpcs": "KingsoftVpc",
     "_credentials.model": "Credentials",
     "_errors": (
@@ -43,12 +44,22 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
     from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth
     from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
     from ._clouds.alibaba.items import Event, Metric
-    from ._clouds.alibaba.keys import AlibabaInstanceRole
+    from ._clouds.alibaba.roles import (
+        AlibabaCredentialsUri,
+        AlibabaInstanceRole,
+        AlibabaOidc,
+        AlibabaRole,
+    )
     from ._clouds.alibaba.vpcs import AlibabaVpc
     from ._clouds.aws.auth import SigV4Auth
     from ._clouds.huawei.auth import HuaweiAuth
     from ._clouds.huawei.client import AsyncHuaweiClient, HuaweiClient
-    from ._clouds.huawei.keys import HuaweiInstanceRole
+    from ._clouds.huawei.roles import (
+        HuaweiAgency,
+        HuaweiInstanceRole,
+        HuaweiOidc,
+        HuaweiPodIdentity,
+    )
     from ._clouds.huawei.vpcs import HuaweiRoute, HuaweiVpc
     from ._clouds.kingsoft.auth import KingsoftAuth
     from ._clouds.kingsoft.bills import (
@@ -61,6 +72,7 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
         ProjectSummary,
     )
     from ._clouds.kingsoft.client import AsyncKingsoftClient, KingsoftClient
+    from ._clouds.kingsoft.roles import KingsoftRole
     from ._clouds.kingsoft.vpcs import KingsoftVpc
     from ._credentials.model import Credentials
     from ._errors import (
@@ -101,7 +113,10 @@ __all__ = [
     "APIError",
     "Acs3Auth",
     "AlibabaClient",
+    "AlibabaCredentialsUri",
     "AlibabaInstanceRole",
+    "AlibabaOidc",
+    "AlibabaRole",
     "AlibabaVpc",
     "AsyncAlibabaClient",
     "AsyncHuaweiClient",
@@ -119,14 +134,18 @@ __all__ = [
     "ConflictError",
     "Credentials",
     "Event",
+    "HuaweiAgency",
     "HuaweiAuth",
     "HuaweiClient",
     "HuaweiInstanceRole",
+    "HuaweiOidc",
+    "HuaweiPodIdentity",
     "HuaweiRoute",
     "HuaweiVpc",
     "InstanceBill",
     "KingsoftAuth",
     "KingsoftClient",
+    "KingsoftRole",
     "KingsoftVpc",
     "Metric",
     "MonthlyBill",

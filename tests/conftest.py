@@ -15,7 +15,7 @@ from cloudclient._calls.flow import Sleep
 from cloudclient.testing import Gateway
 from tests.support import KEYS, PROJECT, REGIONS, TEMPORARY, InThread
 
-SETTINGS = ("HUAWEICLOUD_", "HW_", "OS_", "KS", "ALIBABA", "ALICLOUD_", "AWS_", "SSL_CERT_")
+SETTINGS = ("HUAWEICLOUD_", "HW_", "HC_", "OS_", "KS", "ALIBABA", "ALICLOUD_", "AWS_", "SSL_CERT_")
 
 
 @pytest.fixture(autouse=True)

@@ -36,6 +36,7 @@ def gateway(monkeypatch):
         ("HW_ACCESS_KEY", "HW_SECRET_KEY"),
         ("KSYUN_ACCESS_KEY", "KSYUN_SECRET_KEY"),
         ("ALICLOUD_ACCESS_KEY", "ALICLOUD_SECRET_KEY"),
+        ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"),
     ]:
         monkeypatch.setenv(access_name, "EXAMPLEKEY")
         monkeypatch.setenv(secret_name, "example-secret")
@@ -66,6 +67,8 @@ async def test_python_examples(page, gateway, home, monkeypatch):
         tests = [value for name, value in names.items() if name.startswith("test_")]
         for test in tests:
             await settle(test())
+        if "from_botocore" in names:
+            assert names["from_botocore"]().access_key == "EXAMPLEKEY"
         if "app" in names:
             with TestClient(names["app"]) as service:
                 assert service.get(f"/vpcs/{gateway.vpcs[0].id}").json()["name"] == "web"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import AsyncGenerator, Generator
+from collections.abc import AsyncGenerator, Callable, Generator
 from datetime import timedelta
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import httpx
 
@@ -18,6 +18,9 @@ from .._signing.sigv4 import SigV4Scheme
 from .._time import Clock, in_utc
 from .signatures import absolute_url, aload_body, body_of, load_body, sign, signature_of
 
+if TYPE_CHECKING:
+    from .._credentials.search import Search
+
 AnyRequest = TypeVar("AnyRequest", bound=Any)
 
 MAX_EXPIRY = 7 * 24 * 3600
@@ -27,8 +30,16 @@ class SigningAuth(httpx.Auth):
     """Signs with one scheme. An instance is safe to share among threads and tasks."""
 
     def __init__(
-        self, scheme: Scheme, credentials: Credentials | Provider, clock: Clock | None
+        self,
+        scheme: Scheme,
+        search: Callable[[], Search],
+        credentials: Credentials | Provider | None,
+        profile: str | None,
+        clock: Clock | None,
     ) -> None:
+        """`search` imports the cloud's, which an Auth that is given its keys never needs."""
+        if credentials is None or profile is not None:
+            credentials = search().settings(credentials, profile, clock=clock).credentials
         self._scheme = scheme
         self._clock = in_utc(clock)
         self._credentials = CredentialCache(credentials, self._clock)

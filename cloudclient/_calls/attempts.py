@@ -142,9 +142,7 @@ class Caller:
                 failure = _Failure(error)
             except ValueError as error:
                 problem = describe(error)
-                failure = _Failure(
-                    senseless(operation.name, problem, outcome, signature.credentials)
-                )
+                failure = _Failure(senseless(operation, problem, outcome, signature.credentials))
         failure.error.may_have_acted |= isinstance(failure.error, ResponseError)
         return failure
 
@@ -152,7 +150,7 @@ class Caller:
         if 300 <= reply.status_code < 400:
             raise ValueError("it is a redirect, and a signed request is never sent elsewhere")
         code, message = code_and_message(reply)
-        if reply.status_code < 300 and not (code or operation.check):
+        if reply.status_code < 300 and not code and (operation.secret or not operation.check):
             raise ValueError("it gives neither a result nor an error code")
         wording = operation.service.wording
         rule = find_rule(wording.rules, reply.status_code, code, message)

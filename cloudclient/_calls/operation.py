@@ -42,6 +42,8 @@ class Operation(Generic[T]):
     """Bytes, or a sync or async iterable of them."""
     check: bool = False
     """Whether to look for a failure inside a reply that succeeded."""
+    secret: bool = False
+    """Whether a reply that succeeds holds keys, so that no error may quote it."""
     streamed: bool = False
     """Whether the body of a reply that succeeded is left for the user to read."""
 

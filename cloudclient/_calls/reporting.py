@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -12,6 +13,7 @@ from .._credentials.model import Credentials
 from .._credentials.redaction import redact
 from .._errors import APIError, AuthenticationError, CloudError, ResponseError
 from .diagnosis import diagnose
+from .operation import Operation
 from .refusals import Rule, Wording
 from .reply import Reply
 
@@ -35,14 +37,17 @@ def api_error(
     return error
 
 
-def senseless(name: str, problem: str, reply: Reply, credentials: Credentials) -> ResponseError:
+def senseless(
+    operation: Operation[Any], problem: str, reply: Reply, credentials: Credentials
+) -> ResponseError:
     request_id = _request_id(reply, credentials)
     start = _excerpt(reply.body[:8192].decode(errors="replace"), credentials, 200)
     ending = f" It starts: {start!r}" if start else " It is empty."
-    if start.lstrip().startswith(("{", "[", '"')):  # Data, which may be a secret that was read.
+    # Data may be a secret that was read.
+    if operation.secret or start.lstrip().startswith(("{", "[", '"')):
         ending = ""
     return ResponseError(
-        f"The reply to {name} makes no sense: {_excerpt(problem, credentials, 500)} "
+        f"The reply to {operation.name} makes no sense: {_excerpt(problem, credentials, 500)} "
         f"(HTTP {reply.status_code}{f', request id {request_id}' if request_id else ''}).{ending}"
     )
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Generic, TypeVar
+from dataclasses import replace
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import httpx
 from typing_extensions import Self, Unpack
@@ -19,6 +20,7 @@ from .api import Api
 from .endpoints import Endpoint, Endpoints, templates
 from .identities import Source, recent_identities
 from .options import Changes, HttpClient, Options
+from .providers import TIMEOUT as PROVIDER_TIMEOUT
 
 A = TypeVar("A", bound=Api)
 
@@ -60,10 +62,9 @@ class BaseClient(ABC, Generic[HttpClient, A]):
         Raises:
             ConfigurationError: No credentials were found, or a setting is unusable.
         """
-        settings = self._search.settings(credentials, profile)
-        self._options = Options(
-            credentials=settings.credentials,
-            region=self._search.region(region, settings),
+        given = Options(
+            credentials=cast(Credentials, credentials),  # For now, so that the rest is checked.
+            region=region,
             endpoints=templates(endpoint),
             timeout=timeout,
             max_retries=max_retries,
@@ -71,6 +72,18 @@ class BaseClient(ABC, Generic[HttpClient, A]):
             http_client=http_client,
             clock=in_utc(clock),
         )
+        settings = self._search.settings(
+            credentials,
+            profile,
+            region=region,
+            endpoint=given.endpoints,
+            timeout=min(timeout or PROVIDER_TIMEOUT, PROVIDER_TIMEOUT),
+            max_retries=max_retries,
+            http_client=http_client,
+            clock=clock,
+        )
+        region = self._search.region(region, settings)
+        self._options = replace(given, credentials=settings.credentials, region=region)
         self._take_settings(settings)
         self._start()
 

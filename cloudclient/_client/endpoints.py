@@ -14,11 +14,24 @@ Endpoint = str | Mapping[str, str]
 _EVERY_SERVICE = "*"
 
 
-def templates(endpoint: Endpoint | None) -> dict[str, str]:
-    """Check an `endpoint` argument, and give its URLs by service."""
+class Templates(dict[str, str]):
+    """The URLs of an `endpoint` argument by service, once they have been checked."""
+
+
+def templates(endpoint: Endpoint | None) -> Templates:
+    if isinstance(endpoint, Templates):
+        return endpoint
     if isinstance(endpoint, Mapping):
-        return {arguments.word("endpoint's service", n): _template(u) for n, u in endpoint.items()}
-    return {} if endpoint is None else {_EVERY_SERVICE: _template(endpoint)}
+        return Templates(
+            {arguments.word("endpoint's service", n): _template(u) for n, u in endpoint.items()}
+        )
+    return Templates({} if endpoint is None else {_EVERY_SERVICE: _template(endpoint)})
+
+
+def with_hosts(endpoint: Endpoint | None, **hosts: str | None) -> Templates:
+    """Add the hosts that a vendor's settings name, for services that `endpoint` does not name."""
+    urls = {n: h if "://" in h else f"https://{h}" for n, h in arguments.given(**hosts).items()}
+    return Templates(templates(urls) | templates(endpoint))
 
 
 class Endpoints:
@@ -37,6 +50,9 @@ class Endpoints:
         if self.known_region is None:
             raise self._missing_region()
         return self.known_region
+
+    def with_hosts(self, **hosts: str | None) -> Endpoints:
+        return Endpoints(with_hosts(self._given, **hosts), self.known_region, self._missing_region)
 
     def url(self, service: str, default: str, region: str | None = None, label: str = "") -> str:
         """The user's URL for this service, or else the cloud's `default`, filled in.

@@ -108,8 +108,12 @@ def _ask(provider: Provider) -> Outcome | None:
     except ConfigurationError as error:
         return error
     except BaseException as error:
-        # Its message is not ours to repeat in a log: it may quote a secret.
-        failure = ConfigurationError(f"The credentials provider raised {type(error).__name__}.")
+        # Only our own errors are known to quote no secret. None keeps its class, or a role that
+        # does not exist would pass for the resource that the caller asked about.
+        detail = f": {error}" if isinstance(error, CloudError) else "."
+        failure = ConfigurationError(
+            f"The credentials provider raised {type(error).__name__}{detail}"
+        )
         failure.__cause__ = error
         return failure
     if isinstance(result, Credentials):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import json
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +23,23 @@ def unquoted(value: str) -> str:
     return value
 
 
-def read_ini(path: Path) -> dict[str, dict[str, str]]:
-    """The sections of an INI file. Keys are in lower case."""
+def read_token(path: str | Path) -> str:
+    """The token in a file, which its issuer may replace at any time."""
+    token = _read_text(Path(path)).strip()
+    if not token or not (token.isascii() and token.isprintable()):
+        raise ConfigurationError(f"{path}: must hold a token on one line, and nothing else.")
+    return token
+
+
+def is_json(path: Path) -> bool:
+    return _read_text(path).lstrip().startswith("{")
+
+
+def read_ini(path: Path, *, nested: bool = False) -> dict[str, dict[str, str]]:
+    """The sections of an INI file. Keys are in lower case.
+
+    With `nested`, lines indented under a key that has no value are its block, and are left out.
+    """
     import configparser  # Slow to import, and most services take their keys from elsewhere.
 
     parser = configparser.ConfigParser(
@@ -32,7 +49,8 @@ def read_ini(path: Path) -> dict[str, dict[str, str]]:
     )
     try:
         # Stripped, so that an indented key does not continue the value above it.
-        parser.read_file(line.strip() for line in _read_text(path).splitlines())
+        lines = _read_text(path).splitlines()
+        parser.read_file(line.strip() for line in (_without_blocks(lines) if nested else lines))
     except configparser.MissingSectionHeaderError as error:
         problem = f"line {error.lineno} comes before any [section]"
     except (configparser.DuplicateOptionError, configparser.DuplicateSectionError) as error:
@@ -49,9 +67,24 @@ def read_ini(path: Path) -> dict[str, dict[str, str]]:
     raise ConfigurationError(f"{path}: {problem}.")
 
 
+def _without_blocks(lines: list[str]) -> Iterator[str]:
+    parent = None  # The indentation of the key whose block may follow.
+    for line in lines:
+        text, indentation = line.strip(), len(line) - len(line.lstrip())
+        if text and not text.startswith(("#", ";")):
+            if parent is not None and indentation > parent:
+                yield ""  # So that errors give the right line.
+                continue
+            parent = indentation if re.fullmatch(r"[^=]+=(\s+[#;].*)?", text) else None
+        yield line
+
+
 def read_json(path: Path) -> dict[str, Any]:
     """The object in a JSON file. Keys are in lower case at every depth."""
-    text = _read_text(path)
+    return json_object(_read_text(path), str(path))
+
+
+def json_object(text: str, where: str) -> dict[str, Any]:
     try:
         document = json.loads(text if text.strip() else "{}", object_pairs_hook=_tidy_object)
     except json.JSONDecodeError as error:
@@ -62,14 +95,15 @@ def read_json(path: Path) -> dict[str, Any]:
         if isinstance(document, dict):
             return document
         problem = "the JSON is not an object"
-    raise ConfigurationError(f"{path}: {problem}.")
+    raise ConfigurationError(f"{where}: {problem}.")
 
 
 def _tidy_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {
-        key.strip().lower(): unquoted(value) if isinstance(value, str) else value
-        for key, value in pairs
-    }
+    fields = {key.strip().lower(): value for key, value in pairs}
+    for key, value in fields.items():
+        if isinstance(value, str) and not key.endswith("_command"):  # A command needs its quotes.
+            fields[key] = unquoted(value)
+    return fields
 
 
 def _read_text(path: Path) -> str:
@@ -80,7 +114,11 @@ def _read_text(path: Path) -> str:
         raise ConfigurationError(f"{path}: cannot be read ({error.strerror}).") from None
     if len(data) > MAX_BYTES:
         raise ConfigurationError(f"{path}: too large to be a credentials file.")
-    # A comment in a legacy code page does no harm. A key that did not decode is refused later.
+    return decoded(data)
+
+
+def decoded(data: bytes) -> str:
+    # A comment in a legacy code page does no harm. A field that did not decode is refused later.
     return data.decode(_encoding(data), errors="replace").replace("\ufeff", "")
 
 

@@ -41,12 +41,12 @@ class _AsyncClient(httpx.AsyncClient):
 class _Source(Generic[H]):
     """Where httpx clients come from: the one that the user gave, or else our own."""
 
-    def __init__(self, kind: type[H], own_kind: type[H], given: H | None) -> None:
+    def __init__(self, kind: type[H], own_kind: type[H], given: H | None, direct: bool) -> None:
         self.closed = False
         self.given: GivenClient[H] | None = None if given is None else GivenClient(given, kind)
         self._own_kind: type[H] = own_kind
         if given is None:
-            self._tls, self._proxies = ssl_context(), Proxies()
+            self._tls, self._proxies = ssl_context(), None if direct else Proxies()
 
     def take(self, pool: Pool[H], url: httpx.URL, loop: object) -> Connection[H]:
         if self.closed:
@@ -61,7 +61,7 @@ class _Source(Generic[H]):
         return pool.give_back(used, sound and not self.closed)
 
     def make(self, url: httpx.URL) -> H:
-        proxy = self._proxies.choose(url)
+        proxy = self._proxies.choose(url) if self._proxies else None
         limits = httpx.Limits(max_connections=1, keepalive_expiry=KEEP_ALIVE)
         make = partial(self._own_kind, verify=self._tls, limits=limits, trust_env=False)
         if proxy is None:
@@ -85,8 +85,11 @@ class _ProcessState:
 
 
 class Connections:
-    def __init__(self, size: int, http_client: httpx.Client | None) -> None:
-        self._source = _Source(httpx.Client, _Client, http_client)
+    def __init__(
+        self, size: int, http_client: httpx.Client | None, *, direct: bool = False
+    ) -> None:
+        """`direct` ignores the proxy variables."""
+        self._source = _Source(httpx.Client, _Client, http_client, direct)
         self._state = PerProcess(partial(_ProcessState, size, self._source))
 
     @contextmanager
@@ -144,7 +147,7 @@ async def _close(connection: Connection[httpx.AsyncClient]) -> None:
 class AsyncConnections:
     def __init__(self, size: int, http_client: httpx.AsyncClient | None) -> None:
         self._size = size
-        self._source = _Source(httpx.AsyncClient, _AsyncClient, http_client)
+        self._source = _Source(httpx.AsyncClient, _AsyncClient, http_client, False)
         self._states: PerProcess[dict[AbstractEventLoop | None, _LoopState]] = PerProcess(dict)
 
     @asynccontextmanager

@@ -11,8 +11,8 @@ import httpx
 from .. import _arguments as arguments
 from .._auth.signatures import absolute_url
 from .._calls.reply import Reply
+from .._credentials.fields import KeyNames, keys_in
 from .._credentials.model import Credentials
-from .._credentials.search import KeyNames, keys_in
 from .._errors import CloudError, ConfigurationError
 from .exchange import exchange
 from .tls import ssl_context
@@ -36,7 +36,12 @@ class MetadataService:
 
     def session_header(self, path: str, ttl_header: str, token_header: str) -> dict[str, str]:
         """The header that carries a session token, or nothing if the service issues none."""
-        reply = self.ask("PUT", path, {ttl_header: "21600"})
+        try:
+            reply = self.ask("PUT", path, {ttl_header: "21600"})
+        except (
+            ConfigurationError
+        ):  # As in a container, which the reply may have too few hops to reach.
+            return {}
         token = reply.body.decode("ascii", errors="ignore").strip()
         return {token_header: token} if reply.status_code == 200 and token else {}
 
@@ -56,6 +61,8 @@ class MetadataService:
         with suppress(ValueError, LookupError, TypeError, AttributeError):
             document = reply.json()[inside] if inside else reply.json()
             fields = {name.lower(): value for name, value in document.items()}
+        if fields.get("code", "Success") != "Success":
+            raise ConfigurationError(f"{self._name} reports a failure: its Code is not Success.")
         found = keys_in(fields, names, f"{self._name} sent a reply that", fields.get(expiry))
         if found is None:
             raise ConfigurationError(f"{self._name} sent a reply without credentials.")

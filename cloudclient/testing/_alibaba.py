@@ -10,8 +10,10 @@ import httpx
 
 from .._arguments import cidr_block
 from .._signing.acs3 import Acs3Scheme
+from . import _alibaba_identity as identity
 from ._account import Account, StoredVpc
 from ._cloud import (
+    WINDOW,
     Claim,
     Cloud,
     Received,
@@ -58,7 +60,7 @@ class Alibaba(Cloud):
             fields["Credential"],
             split_names(fields["SignedHeaders"], "host", "x-acs-date", "x-acs-signature-nonce"),
             fields["Signature"],
-            datetime.strptime(request.header("x-acs-date"), "%Y-%m-%dT%H:%M:%S%z"),
+            _date(request.header("x-acs-date")),
             request.header("x-acs-security-token"),
             request.query,
         )
@@ -68,7 +70,31 @@ class Alibaba(Cloud):
 
     def error(self, request: Received, refused: Refused) -> httpx.Response:
         body = {"HostId": request.header("host"), "Code": refused.code, "Message": refused.message}
-        return json_response({"RequestId": request.id.upper(), **body}, refused.status_code)
+        return _reply(request, body, refused.status_code)
+
+    def claims(self, request: Received) -> bool:
+        """Whether a request without our headers is one for keys."""
+        is_sts = request.params.get("Version") == identity.VERSION
+        return is_sts or request.path.endswith("/credentials-uri")
+
+    def serve_unsigned(self, request: Received) -> httpx.Response | None:
+        params = request.params
+        if request.path.endswith("/credentials-uri"):
+            return json_response(identity.credentials_uri(self.account))
+        if params.get("Action") not in ("AssumeRole", "AssumeRoleWithOIDC"):
+            return None
+        if abs(_date(params["Timestamp"]) - self.account.now()) > WINDOW:
+            raise self.refusal("clock")
+        if params["Action"] == "AssumeRoleWithOIDC":
+            return _reply(request, identity.assume_role_with_oidc(self.account, request))
+        if (key := self.account.key(params["AccessKeyId"])) is None:
+            raise self.refusal("unknown_key")
+        if params["Signature"] != identity.old_signature(
+            request, key.secret_key.get_secret_value()
+        ):
+            raise self.refusal("mismatch", to_sign="", canonical="")
+        self.check_token(key, params.get("SecurityToken", ""))
+        return _reply(request, identity.assume_role(self.account, request))
 
     def serve(self, request: Received) -> httpx.Response:
         nonce = request.header("x-acs-signature-nonce")
@@ -84,6 +110,8 @@ class Alibaba(Cloud):
             "DeleteVpc": self._delete,
         }
         action = request.header("x-acs-action")
+        if (action, request.header("x-acs-version")) == ("AssumeRole", identity.VERSION):
+            return _reply(request, identity.assume_role(self.account, request))
         if action not in actions or request.header("x-acs-version") != "2016-04-28":
             raise self.refusal("no_api")
         token = (action, request.params.get("ClientToken", ""))
@@ -95,7 +123,7 @@ class Alibaba(Cloud):
             body = actions[action](request)
             if token[1]:
                 self._by_client_token[token] = (request.params, body)
-        return json_response({"RequestId": request.id.upper(), **body})
+        return _reply(request, body)
 
     def _describe(self, request: Received) -> Body:
         params, region = request.params, request.params["RegionId"]
@@ -143,6 +171,14 @@ class Alibaba(Cloud):
         if vpc := self.account.vpcs.get(request.params["VpcId"]):
             return vpc
         raise self.refusal("no_vpc")
+
+
+def _date(text: str) -> datetime:
+    return datetime.strptime(text, "%Y-%m-%dT%H:%M:%S%z")
+
+
+def _reply(request: Received, body: Body, status_code: int = 200) -> httpx.Response:
+    return json_response({"RequestId": request.id.upper(), **body}, status_code)
 
 
 def _show(vpc: StoredVpc, region: str) -> Body:

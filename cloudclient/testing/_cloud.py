@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 import httpx
 
 from .._arguments import json_text
-from .._credentials.model import token_of
+from .._credentials.model import Credentials, token_of
 from .._signing.encoding import parse_query, to_bytes, to_text
 from .._signing.scheme import Message, Scheme, SigningSteps
 from ._account import Account
@@ -80,8 +80,10 @@ class Cloud(ABC):
 
     def answer(self, request: Received) -> httpx.Response:
         try:
-            self._verify(request)
             try:
+                if response := self.serve_unsigned(request):
+                    return response
+                self._verify(request)
                 return self.serve(request)
             except (ValueError, LookupError, TypeError, AttributeError) as error:
                 problem = f"{error} is required" if isinstance(error, KeyError) else error
@@ -112,15 +114,22 @@ class Cloud(ABC):
         )
         if not hmac.compare_digest(steps.signature.encode(), to_bytes(claim.signature)):
             raise self.mismatch(steps)
-        if claim.token != (token_of(key) or ""):
+        self.check_token(key, claim.token)
+
+    def check_token(self, key: Credentials, token: str) -> None:
+        if token != (token_of(key) or ""):
             raise self.refusal("bad_token")
-        if key.expires_at and key.expires_at <= now:
+        if key.expires_at and key.expires_at <= self.account.now():
             raise self.refusal("expired_token")
 
     def mismatch(self, steps: SigningSteps) -> Refused:
         return self.refusal(
             "mismatch", canonical=steps.canonical_request, to_sign=steps.string_to_sign
         )
+
+    def serve_unsigned(self, request: Received) -> httpx.Response | None:
+        """Carry out a request that needs no signature, if this is one."""
+        return None
 
     def wait_header(self, seconds: float) -> dict[str, str]:
         return {"retry-after": f"{seconds:g}"}

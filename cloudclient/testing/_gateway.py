@@ -87,6 +87,16 @@ class Gateway:
         """The CloudMonitor metrics stored, as they were sent."""
         return list(self._account.metrics)
 
+    @property
+    def issued(self) -> dict[str, str]:
+        """The role of each temporary access key that was issued, oldest first."""
+        with self._lock:
+            return {access_key: role for access_key, (role, _) in self._account.issued.items()}
+
+    def trust_token(self, token: str) -> None:
+        """Trade only this workload token for keys from now on. Until then any token will do."""
+        self._account.web_token = token
+
     def serve(self, *, tls: ssl.SSLContext | None = None) -> AbstractContextManager[str]:
         """Serve on loopback during a `with` block, which gets the base URL.
 
@@ -129,6 +139,8 @@ class Gateway:
         self._keys[key.access_key] = key
 
     def _key(self, access_key: str) -> Credentials | None:
+        if access_key in self._account.issued:
+            return self._account.issued[access_key][1]
         if access_key not in self._keys:
             for provider in self._providers:
                 self._learn(provider)
@@ -162,7 +174,7 @@ class Gateway:
             return cloud
         if request.header("x-cms-signature") or request.path.endswith("/custom/upload"):
             return self._monitor
-        if request.header("x-acs-action"):
+        if request.header("x-acs-action") or self._alibaba.claims(request):
             return self._alibaba
         return self._kingsoft if request.params.keys() & {"Action", "X-Amz-Date"} else self._huawei
 

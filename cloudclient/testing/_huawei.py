@@ -1,4 +1,4 @@
-"""Huawei's API gateway, IAM's project list and the v1 VPC API."""
+"""Huawei's API gateway, with its v1 VPC API."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from .._arguments import cidr_block
 from .._signing.encoding import decode, sha256_hex
 from .._signing.huawei import HuaweiScheme
 from .._signing.scheme import SigningSteps
+from . import _huawei_identity as identity
 from ._account import StoredVpc
 from ._cloud import (
     Claim,
@@ -77,13 +78,20 @@ class Huawei(Cloud):
             body = {"error_msg": message, "error_code": code, "request_id": _id(request)}
         return _reply(request, body, refused.status_code)
 
+    def serve_unsigned(self, request: Received) -> httpx.Response | None:
+        if (body := identity.unsigned(self.account, request)) is None:
+            return None
+        response = _reply(request, body, _identity_status(request))
+        if "token" in body:
+            response.headers["x-subject-token"] = identity.SUBJECT + request.header("x-idp-id")
+        return response
+
     def serve(self, request: Received) -> httpx.Response:
         declared = request.header("x-sdk-content-sha256")
         if declared not in ("", "UNSIGNED-PAYLOAD", sha256_hex(request.body)):
             raise self.refusal("body_hash")
-        if request.method == "GET" and request.path.endswith("/v3/projects"):
-            project = {"id": self.account.project_id, "name": request.params.get("name", "")}
-            return _reply(request, {"projects": [project | {"enabled": True}]})
+        if body := identity.signed(self.account, request):
+            return _reply(request, body, _identity_status(request))
         route = re.search(r"/v1/([^/]+)/vpcs(?:/([^/]+))?/?$", request.path)
         if route and route[1] != self.account.project_id:
             raise self.refusal("other_project")
@@ -158,6 +166,10 @@ class Huawei(Cloud):
             "created_at": time,
             "updated_at": time,
         }
+
+
+def _identity_status(request: Received) -> int:
+    return 201 if "/v3.0/" in request.path else 200
 
 
 def _id(request: Received) -> str:

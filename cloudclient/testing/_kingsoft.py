@@ -14,7 +14,7 @@ import httpx
 from .._arguments import cidr_block
 from .._signing.encoding import to_bytes
 from .._signing.sigv4 import KingsoftScheme
-from ._account import StoredBill, StoredVpc
+from ._account import StoredBill, StoredVpc, key_fields
 from ._cloud import (
     Claim,
     Cloud,
@@ -75,6 +75,7 @@ class Kingsoft(Cloud):
             "CreateVpc": (*vpc, self._create),
             "ModifyVpc": (*vpc, self._modify),
             "DeleteVpc": (*vpc, self._delete),
+            "AssumeRole": ("sts", "2015-11-01", self._assume_role),
             "QueryCashWalletAction": ("kingpay", "V1", self._balance),
             "GetMonthBill": ("bill", "2018-06-01", self._monthly),
             "DescribeBillSummaryByProduct": (*bills, self._by_product),
@@ -88,7 +89,7 @@ class Kingsoft(Cloud):
         _, _, region, signed_service, _ = _signing_fields(request)["Credential"].split("/")
         if signed_service != service:
             raise self.refusal("scope", expected=f"the service {service}")
-        if service != "vpc" and region != "cn-beijing-6":
+        if service not in ("vpc", "sts") and region != "cn-beijing-6":
             raise self.refusal("scope", expected="the region cn-beijing-6")
         return _reply(request, f"{action}Response", perform(request))
 
@@ -117,6 +118,13 @@ class Kingsoft(Cloud):
         if vpc := self.account.vpcs.get(request.params["VpcId"]):
             return vpc
         raise self.refusal("no_vpc")
+
+    def _assume_role(self, request: Received) -> Body:
+        role, session = request.params["RoleKrn"], request.params["RoleSessionName"]
+        keys = self.account.issue(role, request.params.get("DurationSeconds", 3600))
+        fields = key_fields(keys, "AccessKeyId SecretAccessKey SecurityToken Expiration")
+        user = {"Krn": f"{role}/{session}", "AssumedRoleId": session}
+        return {"AssumeRoleResult": {"Credentials": fields, "AssumedRoleUser": user}}
 
     def _balance(self, request: Received) -> Body:
         amounts = {"availableAmount": self.account.balance, "rewardAmount": 0, "frozenAmount": 0}

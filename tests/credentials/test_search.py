@@ -5,12 +5,12 @@ import re
 
 import pytest
 
-from cloudclient import ConfigurationError, Credentials
+from cloudclient import ConfigurationError, Credentials, HuaweiInstanceRole
 from cloudclient._clouds.alibaba import keys as alibaba
 from cloudclient._clouds.aws import keys as aws
 from cloudclient._clouds.huawei import keys as huawei
 from cloudclient._clouds.kingsoft import keys as kingsoft
-from tests.support import KEYS, everything_shown
+from tests.support import AUTHS, KEYS, everything_shown
 
 SECRET = "Marker%Secret/%(x)s+="
 EXPECTED = Credentials(access_key="AKID", secret_key=SECRET)
@@ -201,17 +201,27 @@ BROKEN = [
     (".huaweicloud/credentials", "[DEFAULT]\nsk = Marker\n[basic]\nak = A", "has ak but no sk"),
     (".huaweicloud/credentials", "[basic]\nak = A\nsk = Marker two", "secret_key must not hold"),
     (".huaweicloud/credentials", b"[basic]\nak = A\nsk = Marker\xe9", "not UTF-8"),
-    (".huaweicloud/credentials", "[basic]\nid_token_file = /token", "mode 'id_token_file'"),
+    (".huaweicloud/credentials", "[basic]\nid_token_file = /token", "has no idp_id"),
     (".huaweicloud/credentials", b"#" * 2_000_000, "too large"),
     (".hcloud/config.json", cli_file(HUAWEI_PROFILE, authEncrypt="true"), "encrypted"),
     (".hcloud/config.json", cli_file(HUAWEI_PROFILE | {"mode": "SSO"}), "mode 'SSO'"),
-    (".aliyun/config.json", cli_file(ALIBABA_PROFILE | {"mode": "RamRoleArn"}), "'RamRoleArn'"),
+    (
+        ".aliyun/config.json",
+        cli_file(ALIBABA_PROFILE | {"mode": "RamRoleArn"}),
+        "has no ram_role_arn",
+    ),
     (".aliyun/config.json", cli_file(ALIBABA_PROFILE)[:-9], "not valid JSON at line"),
     (".aliyun/config.json", "[" * 200_000, "nested too deeply"),
     (".aliyun/config.json", cli_file(ALIBABA_PROFILE, current="gone"), "'gone', which it lacks"),
+    (
+        ".hcloud/config.json",
+        cli_file(HUAWEI_PROFILE | {"agencyName": "x"}).replace('"x"', '"运维"').encode("gbk"),
+        "agencyName is not UTF-8",
+    ),
+    (".huaweicloud/credentials", "[basic]\nidp_id = \uff49\nid_token_file = f", "idp_id must be"),
     (".aliyun/config.json", "[]", "not an object"),
     (".aliyun/config.json", '{"profiles": ["Marker"]}', "not a list of objects"),
-    (".alibabacloud/credentials.ini", "[default]\ntype = ecs_ram_role", "mode 'ecs_ram_role'"),
+    (".alibabacloud/credentials.ini", "[default]\ntype = rsa_key_pair", "mode 'rsa_key_pair'"),
     (".aws/credentials", "[default]\ncredential_process = run", "mode 'credential_process'"),
 ]
 
@@ -237,3 +247,45 @@ def test_finding_nothing_lists_where_we_looked(home):
         find("huawei")
     for place in ("credentials=", "HUAWEICLOUD_SDK_AK", "HW_ACCESS_KEY", str(home / ".hcloud")):
         assert place in str(caught.value)
+
+
+def test_nested_blocks_of_an_aws_file_are_not_the_profiles_settings(save):
+    blocks = "s3 =\n  endpoint_url = a\n\n  region = nested\nsts =\n  endpoint_url = b\n"
+    services = "[services local]\n" + blocks
+    save(".aws/config", FILES[".aws/credentials"][1] + blocks + "region = eu-west-1\n" + services)
+    assert find("aws")[:2] == (EXPECTED, "eu-west-1")
+
+
+@pytest.mark.parametrize("setting", ["role_arn", "sso_session", "web_identity_token_file"])
+def test_a_role_in_awss_config_is_not_passed_over_for_the_keys(save, setting):
+    save(".aws/credentials", FILES[".aws/credentials"][1])
+    save(".aws/config", f"[default]\n{setting} = x")
+    with pytest.raises(ConfigurationError, match=rf"config uses the mode '{setting}'.*botocore"):
+        find("aws")
+
+
+def test_nor_is_a_web_identity(save, monkeypatch):
+    save(".aws/credentials", FILES[".aws/credentials"][1])
+    monkeypatch.setenv("AWS_WEB_IDENTITY_TOKEN_FILE", "token")
+    with pytest.raises(ConfigurationError, match="botocore"):
+        find("aws")
+
+
+def test_a_huawei_profile_can_ask_for_the_instance_role(save):
+    save(".hcloud/config.json", cli_file({"name": "main", "mode": "ecsAgency"}))
+    assert isinstance(find("huawei").credentials, HuaweiInstanceRole)
+
+
+def test_terraform_moves_alibabas_cli_file(save, monkeypatch):
+    monkeypatch.setenv(
+        "ALIBABA_CLOUD_CREDENTIALS_FILE", str(save("moved", cli_file(ALIBABA_PROFILE)))
+    )
+    assert find("alibaba").credentials == EXPECTED
+
+
+@pytest.mark.parametrize("scheme", AUTHS)
+def test_an_auth_takes_a_profile(scheme):
+    with pytest.raises(ConfigurationError, match="for the profile 'prod'"):
+        AUTHS[scheme](None, profile="prod")
+    with pytest.raises(ValueError, match="not both"):
+        AUTHS[scheme](KEYS, profile="prod")

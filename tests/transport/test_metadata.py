@@ -84,3 +84,21 @@ async def test_an_absent_service_is_named(make_client):
     client = make_client("huawei", HuaweiInstanceRole(endpoint=unused_url()), endpoint=unused_url())
     with pytest.raises(ConfigurationError, match=r"metadata service at .* \(ConnectError\)"):
         await client.vpcs.list()
+
+
+def test_alibabas_variables(monkeypatch):
+    monkeypatch.setenv("ALIBABA_CLOUD_ECS_METADATA", "web-role")
+    with mock({k: v for k, v in PAGES.items() if "web-role" in k}) as server:
+        role = AlibabaInstanceRole(endpoint=server.url)
+        assert role().access_key == TEMPORARY.access_key
+        for name in ("ALIBABA_CLOUD_IMDSV1_DISABLED", "ALIBABA_CLOUD_ECS_METADATA_DISABLED"):
+            monkeypatch.setenv(name, "true")
+            with pytest.raises(ConfigurationError, match=name):
+                role()
+    assert len(server.heads) == 3
+
+
+def test_a_code_other_than_success():
+    pages = {key: page.replace("Success", "Failed") for key, page in PAGES.items()}
+    with mock(pages) as server, pytest.raises(ConfigurationError, match="not Success"):
+        AlibabaInstanceRole(endpoint=server.url)()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from ..._auth.base import SigningAuth
 from ..._credentials.model import Credentials, Provider
@@ -11,28 +12,40 @@ from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 from ..._time import Clock
 
+if TYPE_CHECKING:
+    from ..._credentials.search import Search
+
+
+def _search() -> Search:
+    from .keys import SEARCH
+
+    return SEARCH
+
 
 @public
 class Acs3Auth(SigningAuth):
     """Signs httpx requests to Alibaba Cloud with ACS3-HMAC-SHA256.
 
         headers = {"x-acs-action": "DescribeRegions", "x-acs-version": "2014-05-26"}
-        httpx.post("https://ecs.cn-beijing.aliyuncs.com", headers=headers, auth=Acs3Auth(keys))
+        httpx.post("https://ecs.cn-beijing.aliyuncs.com", headers=headers, auth=Acs3Auth())
 
     Args:
-        credentials: The keys, or a provider that returns them.
+        credentials: The keys, or a provider that returns them. By default they are looked
+            for in the cloud's own variables and files.
         sign_headers: The names of more headers to sign.
+        profile: The profile to take from the credential files.
         clock: Returns the time as an aware `datetime`, for tests.
     """
 
     def __init__(
         self,
-        credentials: Credentials | Provider,
+        credentials: Credentials | Provider | None = None,
         *,
         sign_headers: Iterable[str] = (),
+        profile: str | None = None,
         clock: Clock | None = None,
     ) -> None:
-        super().__init__(Acs3Scheme(sign_headers), credentials, clock)
+        super().__init__(Acs3Scheme(sign_headers), _search, credentials, profile, clock)
 
 
 @public
@@ -40,9 +53,17 @@ class CloudMonitorAuth(SigningAuth):
     """Signs uploads of events and metrics to Alibaba CloudMonitor with hmac-sha1.
 
     Args:
-        credentials: The keys, or a provider that returns them.
+        credentials: The keys, or a provider that returns them. By default they are looked
+            for in the cloud's own variables and files.
+        profile: The profile to take from the credential files.
         clock: Returns the time as an aware `datetime`, for tests.
     """
 
-    def __init__(self, credentials: Credentials | Provider, *, clock: Clock | None = None) -> None:
-        super().__init__(CloudMonitorScheme(), credentials, clock)
+    def __init__(
+        self,
+        credentials: Credentials | Provider | None = None,
+        *,
+        profile: str | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        super().__init__(CloudMonitorScheme(), _search, credentials, profile, clock)

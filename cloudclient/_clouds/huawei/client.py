@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import httpx
@@ -10,7 +11,7 @@ from typing_extensions import Self, Unpack
 from ... import _arguments as arguments
 from ..._calls.attempts import Caller
 from ..._client.base import BaseClient
-from ..._client.endpoints import Endpoint, Endpoints
+from ..._client.endpoints import Endpoint, Endpoints, with_hosts
 from ..._client.options import Changes, HttpClient
 from ..._client.requests import AsyncRequestClient, RequestClient
 from ..._client.resource import Resource
@@ -19,6 +20,7 @@ from ..._credentials.search import Settings
 from ..._public import public
 from ..._time import Clock
 from .api import HuaweiApi
+from .hosts import configured_hosts
 from .ids import Ids
 from .keys import SEARCH
 from .scope import Scope, configured_scope
@@ -32,6 +34,8 @@ class HuaweiChanges(Changes, total=False):
 
 class _Huawei(BaseClient[HttpClient, HuaweiApi]):
     _search = SEARCH
+    _hosts: Mapping[str, str]
+    """Where settings say that ids are looked up."""
 
     def __init__(
         self,
@@ -99,14 +103,18 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
             project_id=changes.get("project_id", kept.project_id),
             domain_id=changes.get("domain_id", kept.domain_id),
         )
+        copy._hosts = self._hosts
         copy._configure()
         return copy
 
     def _take_settings(self, settings: Settings) -> None:
         self._scope = configured_scope(self._scope, settings, self._options.region)
+        hosts = configured_hosts()
+        self._hosts = with_hosts(None, **hosts | {"iam": settings.iam_endpoint or hosts["iam"]})
 
     def _make_api(self, caller: Caller, endpoints: Endpoints) -> HuaweiApi:
-        return HuaweiApi(caller, endpoints, Ids(caller, endpoints, self._scope, self._identity))
+        lookups = endpoints.with_hosts(**self._hosts) if self._hosts else endpoints
+        return HuaweiApi(caller, endpoints, Ids(caller, lookups, self._scope, self._identity))
 
 
 @public

@@ -5,7 +5,9 @@ A service goes by its host's first label. The usual host is `{label}.{region}.my
 
 from __future__ import annotations
 
+from ..._client.endpoints import Endpoints
 from ..._client.hosts import Hosts, irregular_host
+from ..._credentials.fields import environment
 
 EU = "eu-west-101"  # The whole region is at .eu, as in Terraform. The SDK lists some of it at .com.
 
@@ -211,6 +213,18 @@ def default_url(label: str, region: str | None) -> str:
     return f"https://{host}"
 
 
-def sts_region(region: str | None) -> str:
-    """Where to ask STS for keys or an account id. It is not in every region."""
-    return region if region and region in (*_STS_REGIONS.split(), EU) else "cn-north-4"
+def identity_url(endpoints: Endpoints, service: str) -> str:
+    """Where to ask IAM or STS for keys or an id. STS is not in every region."""
+    region = endpoints.known_region
+    if service == "sts" and region not in (*_STS_REGIONS.split(), EU):
+        region = "cn-north-4"
+    return endpoints.url(service, default_url(service, region), region)
+
+
+def configured_hosts() -> dict[str, str | None]:
+    """The hosts that the SDK's and Terraform's variables name for those two."""
+    iam = environment("HUAWEICLOUD_SDK_IAM_ENDPOINT", "HW_AUTH_URL")
+    return {
+        "iam": iam and iam.rstrip("/").removesuffix("/v3"),
+        "sts": environment("HUAWEICLOUD_SDK_STS_ENDPOINT"),
+    }

@@ -18,7 +18,7 @@ from ..._resources.models import Items, Model, Text
 from ..._signing.encoding import Pairs
 from ..._signing.huawei import HuaweiScheme
 from .errors import WORDING
-from .hosts import default_url, sts_region
+from .hosts import identity_url
 from .scope import PROJECT_VARIABLES, Scope
 
 T = TypeVar("T")
@@ -62,24 +62,30 @@ class Ids:
     def domain(self) -> Flow[str]:
         return self._scope.domain_id or (yield from self._domain.get(self._look_up_domain))
 
+    @property
+    def _project_name(self) -> str:
+        return self._scope.project_name or self._endpoints.region
+
     @cached_property
     def _project(self) -> Once[str]:
-        return self._identity.id("project", self._endpoints.region, self._url("iam"))
+        return self._identity.id(
+            "project", self._project_name, identity_url(self._endpoints, "iam")
+        )
 
     @cached_property
     def _domain(self) -> Once[str]:
-        return self._identity.id("domain", self._url("iam"))
+        return self._identity.id("domain", identity_url(self._endpoints, "iam"))
 
     def _look_up_project(self) -> Flow[str]:
         def parse(reply: Reply) -> list[str]:
             projects = reply.model(_Projects).projects
             return [arguments.word("id", p.id) for p in projects if p.name in (name, "")]
 
-        name = self._endpoints.region
+        name = self._project_name
         ids = yield from self._ask("projects.list", "iam", "/v3/projects", parse, [("name", name)])
         if len(ids) != 1:
             raise ConfigurationError(
-                f"IAM lists {len(ids) or 'no'} projects for the region {name!r}. "
+                f"IAM lists {len(ids) or 'no'} projects named {name!r}. "
                 f"Pass project_id=, or set {PROJECT_VARIABLES[0]}."
             )
         return ids[0]
@@ -99,7 +105,7 @@ class Ids:
     def _ask(
         self, name: str, service: str, path: str, parse: Callable[[Reply], T], query: Pairs
     ) -> Flow[T]:
-        target = Service(service, self._url(service), HuaweiScheme(), WORDING)
+        target = Service(service, identity_url(self._endpoints, service), HuaweiScheme(), WORDING)
         headers = {"content-type": "application/json"}
         try:
             return (
@@ -110,8 +116,3 @@ class Ids:
         except CloudError as error:
             error.may_have_acted = False  # The caller's own request was never sent.
             raise
-
-    def _url(self, service: str) -> str:
-        region = self._endpoints.known_region
-        region = sts_region(region) if service == "sts" else region
-        return self._endpoints.url(service, default_url(service, region), region)

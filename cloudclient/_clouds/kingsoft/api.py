@@ -10,6 +10,7 @@ from ... import _arguments as arguments
 from ..._calls.operation import Operation, Service
 from ..._client.action_api import ActionApi
 from ..._client.api import RequestOptions
+from ..._client.endpoints import Endpoints
 from ..._resources.models import AssumeZone
 from ..._signing.encoding import Pairs
 from ..._signing.sigv4 import KingsoftScheme
@@ -56,11 +57,15 @@ class KingsoftApi(ActionApi):
         return False  # Kingsoft also creates and deletes by GET.
 
     def _make_service(self, name: str) -> Service:
-        # All regions share a host: the one in the signature's scope is the one addressed.
-        billing = name in BILLING_SERVICES
-        region = BILLING_REGION if billing else self._endpoints.known_region
-        region = region or _HOME_REGIONS.get(name) or self._endpoints.region
-        url = self._endpoints.url(name, "https://{service}.api.ksyun.com", region)
-        # In the header, as Kingsoft's SDKs do, since URLs end up in logs.
-        scheme = KingsoftScheme(region, name, "header", ["x-action", "x-version"])
-        return Service(name, url, scheme, WORDING, exact=billing)
+        return service_at(self._endpoints, name)
+
+
+def service_at(endpoints: Endpoints, name: str) -> Service:
+    # All regions share a host: the one in the signature's scope is the one addressed.
+    billing = name in BILLING_SERVICES
+    region = BILLING_REGION if billing else endpoints.known_region
+    region = region or _HOME_REGIONS.get(name) or endpoints.region
+    url = endpoints.url(name, "https://{service}.api.ksyun.com", region)
+    # In the header, as Kingsoft's SDKs do, since URLs end up in logs.
+    scheme = KingsoftScheme(region, name, "header", ["x-action", "x-version"])
+    return Service(name, url, scheme, WORDING, exact=billing)

@@ -1,0 +1,136 @@
+"""Reading keys and settings out of variables, profiles and replies."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic import ValidationError
+
+from .._errors import ConfigurationError
+from .files import read_json, unquoted
+from .model import Credentials
+
+T = TypeVar("T")
+
+MAX_CHAIN = 20
+
+
+class KeyNames(NamedTuple):
+    """What one source calls the parts of a key."""
+
+    access_key: str
+    secret_key: str
+    tokens: tuple[str, ...] = ()
+
+
+def environment(*names: str) -> str | None:
+    """The first of these variables that is not blank."""
+    return next(filter(None, (unquoted(os.environ.get(name, "")) for name in names)), None)
+
+
+def is_on(value: object) -> bool:
+    return str(value).lower() in ("1", "true")
+
+
+def whole_set(*names: str | tuple[str, ...]) -> bool:
+    """Whether these variables are all set. Some without the rest is an error.
+
+    A tuple is a choice among its names.
+    """
+    choices = [(name,) if isinstance(name, str) else name for name in names]
+    absent = [" or ".join(choice) for choice in choices if not environment(*choice)]
+    present = [name for choice in choices for name in choice if environment(name)]
+    if absent and present:
+        raise ConfigurationError(f"The environment has {present[0]} but no {absent[0]}.")
+    return not absent
+
+
+def seconds_in(value: object, name: str) -> int | None:
+    """A setting that is a number of seconds. Tools write 0 or "" for one that is not set."""
+    if value is not None and not re.fullmatch(r"[0-9]{0,12}", str(value)):
+        raise ValueError(f"{name} must be a whole number of seconds")
+    return int(str(value or 0)) or None
+
+
+def required(values: Mapping[str, Any], name: str, where: str) -> str:
+    if found := text_in(values, name):
+        return found
+    raise ConfigurationError(f"{where} has no {name}.")
+
+
+def text_in(values: Mapping[str, Any], *names: str) -> str | None:
+    """The first of these fields that holds text. The keys of `values` are in lower case."""
+    for name in names:
+        if (value := values.get(name.lower())) and isinstance(value, str):
+            if "\ufffd" in value:
+                raise ValueError(f"{name} is not UTF-8 text. Save the file as UTF-8.")
+            return value
+    return None
+
+
+def keys_in(
+    values: Mapping[str, Any], names: KeyNames, where: str, expires_at: Any = None
+) -> Credentials | None:
+    """The key in one source, or None if it has neither half."""
+    access_key, secret_key = text_in(values, names.access_key), text_in(values, names.secret_key)
+    if not access_key and not secret_key:
+        return None
+    if not access_key or not secret_key:
+        present, absent = names[:2] if access_key else names[1::-1]
+        raise ConfigurationError(f"{where} has {present} but no {absent}.")
+    try:
+        return Credentials(
+            access_key=access_key,
+            secret_key=secret_key,
+            security_token=text_in(values, *names.tokens),
+            expires_at=expires_at,
+        )
+    except ValidationError as error:
+        first = error.errors()[0]
+        problem = f"{first['loc'][0]} {first['msg'].removeprefix('Value error, ')}"
+    raise ConfigurationError(f"{where} has an unusable key: {problem}.")
+
+
+def named(entries: Mapping[str, T], name: str) -> T | None:
+    """The entry of this name, or else of this name in another letter case."""
+    if name in entries:
+        return entries[name]
+    return next((entry for key, entry in entries.items() if key.lower() == name.lower()), None)
+
+
+def cli_profile(path: Path, profile: str | None) -> tuple[dict[str, Any], str]:
+    """A profile from a CLI's `{"current": …, "profiles": […]}` file, and what to call it.
+
+    The profile is laid over the file's own fields, and is empty if there is none of that name.
+    """
+    document = read_json(path)
+    name = profile or text_in(document, "current") or "default"
+    profiles = document.get("profiles") or []
+    if not isinstance(profiles, list) or not all(isinstance(entry, dict) for entry in profiles):
+        raise ConfigurationError(f"{path}: profiles is not a list of objects.")
+    found = named({str(entry.get("name")): entry for entry in profiles}, name)
+    if profiles and found is None and profile is None and text_in(document, "current"):
+        raise ConfigurationError(f"{path}: current names the profile {name!r}, which it lacks.")
+    return document | found if found else {}, f"The profile {name!r} in {path}"
+
+
+def unsupported(
+    mode: str, where: str, instead: str = "Pass a provider as credentials"
+) -> ConfigurationError:
+    return ConfigurationError(f"{where} uses the mode {mode!r}, which is not supported. {instead}.")
+
+
+def following(chain: tuple[str, ...], name: str, path: Path) -> tuple[str, ...]:
+    """Add a profile to a chain of `source_profile` settings, unless it is there already."""
+    if name.lower() in map(str.lower, chain):
+        circle = " -> ".join((*chain, name))
+        raise ConfigurationError(f"{path}: the profiles name each other as their source: {circle}.")
+    if len(chain) >= MAX_CHAIN:
+        raise ConfigurationError(
+            f"{path}: over {MAX_CHAIN} profiles are chained by source_profile."
+        )
+    return (*chain, name)

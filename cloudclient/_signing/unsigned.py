@@ -1,0 +1,27 @@
+"""Requests that carry a token and no signature, such as those that trade one for keys."""
+
+from datetime import datetime
+
+from .._credentials.model import Credentials
+from .scheme import Message, Scheme, Signed, SigningSteps
+
+
+class UnsignedScheme(Scheme):
+    """The credentials' secret is the token, so that errors are scrubbed of it as of any secret.
+
+    It goes in `header`, if one is named. Otherwise the request holds it already.
+    """
+
+    signed_prefixes = ()
+    own_headers = frozenset[str]()
+
+    def __init__(self, header: str | None = None) -> None:
+        super().__init__()
+        self._header = header
+
+    def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
+        added = {self._header: credentials.secret_key.get_secret_value()} if self._header else {}
+        return Signed(self.steps(message, ""), added, message.path, message.query)
+
+    def steps(self, message: Message, secret: str) -> SigningSteps:
+        return SigningSteps("", "", "")

@@ -1,0 +1,99 @@
+"""The profile modes that involve no call to STS."""
+
+import json
+import shlex
+import sys
+import time
+
+import pytest
+
+from cloudclient import AlibabaInstanceRole, ConfigurationError
+from cloudclient._clouds.alibaba import external
+from cloudclient._clouds.alibaba.keys import SEARCH
+from tests.routes import ALIBABA_KEYS, aliyun
+from tests.support import SECRET, TEMPORARY, TOKEN, FakeClock, everything_shown
+
+CACHED = {"access_key_id": TEMPORARY.access_key, "access_key_secret": SECRET, "sts_token": TOKEN}
+
+
+@pytest.fixture
+def find(home, monkeypatch):
+    def find(profile, **inherited):
+        aliyun(None, profile).set_up(home, monkeypatch)
+        return SEARCH.settings(None, None, **inherited).credentials
+
+    return find
+
+
+def running(code, *words):
+    command = shlex.join([sys.executable, "-c", code, *words])
+    return {"mode": "External", "process_command": command}
+
+
+def test_external_runs_without_a_shell(find):
+    output = json.dumps({"mode": "StsToken", "expiration": "2099-01-01T00:00:00Z"} | CACHED)
+    profile = running(
+        "import sys; assert sys.argv[2:] == ['$HOME;', '>x']; print(sys.argv[1])", output
+    )
+    keys = find(profile | {"process_command": profile["process_command"] + " $HOME; '>x'"})()
+    assert (keys.model_copy(update={"expires_at": None}), keys.expires_at.year) == (TEMPORARY, 2099)
+
+
+@pytest.mark.parametrize(
+    ("profile", "named"),
+    [
+        (running("print('Marker'); exit('Marker')"), "status 1"),
+        (running("print('Marker')"), "not valid JSON"),
+        (running("print('{}')"), "no access_key_id"),
+        (running("""print('{"mode": "OIDC"}')"""), "must be AK or StsToken"),
+        ({"process_command": "/absent Marker"}, "could not be started"),
+        ({"process_command": "run 'Marker"}, "badly quoted"),
+    ],
+)
+def test_an_external_failure_is_named_and_not_quoted(find, profile, named):
+    with pytest.raises(ConfigurationError, match=named) as caught:
+        find(profile)()
+    assert "Marker" not in everything_shown(caught.value)
+
+
+def test_external_has_a_time_limit(find, monkeypatch):
+    monkeypatch.setattr(external, "TIME_LIMIT", 0.2)
+    provider = find(running("import time; time.sleep(600)", "Marker"))
+    with pytest.raises(ConfigurationError, match=r"took over 0\.2 seconds") as caught:
+        provider()
+    assert "Marker" not in everything_shown(caught.value)
+
+
+@pytest.mark.parametrize(
+    "profile", [running(""), {"mode": "CredentialsURI", "credentials_uri": "http://a"}]
+)
+def test_the_off_switch(find, profile, monkeypatch):
+    monkeypatch.setenv("ALIBABA_CLOUD_DISABLE_EXTERNAL_PROCESS", "1")
+    with pytest.raises(ConfigurationError, match="DISABLE_EXTERNAL_PROCESS forbids"):
+        find(profile)
+
+
+@pytest.mark.parametrize("mode", ["OAuth", "CloudSSO"])
+def test_a_login_serves_until_it_expires_and_a_new_one_is_picked_up(find, mode):
+    clock = FakeClock()
+    profile = {"mode": mode, "sts_expiration": int(clock().timestamp()) + 60} | CACHED
+    provider = find(profile, clock=clock)
+    assert provider().access_key == TEMPORARY.access_key
+    clock.advance(seconds=60)
+    with pytest.raises(ConfigurationError, match=f"aliyun configure --mode {mode} --profile p0"):
+        provider()
+    find(profile | {"sts_expiration": int(time.time())} | ALIBABA_KEYS)
+    assert provider().access_key == ALIBABA_KEYS["access_key_id"]
+
+
+@pytest.mark.parametrize("profile", [{"mode": "EcsRamRole"}, {"ram_role_name": "web"}])
+def test_a_profile_can_ask_for_the_instance_role(find, profile):
+    assert isinstance(find(profile), AlibabaInstanceRole)
+
+
+def test_a_variable_can_ask_for_it_or_forbid_it(monkeypatch):
+    monkeypatch.setenv("ALIBABA_CLOUD_ECS_METADATA", "web")
+    assert isinstance(SEARCH.settings(None, None).credentials, AlibabaInstanceRole)
+    monkeypatch.setenv("ALIBABA_CLOUD_ECS_METADATA_DISABLED", "true")
+    with pytest.raises(ConfigurationError, match="credentials found"):
+        SEARCH.settings(None, None)
