@@ -9,17 +9,17 @@ from ._version import __version__
 
 _MODULES = {
     "_client.paging": "ByLastId ByOffset ByPage ByToken",
-    "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth",
+    "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth OssAuth",
     "_clouds.alibaba.client": "AlibabaClient AsyncAlibabaClient",
     "_clouds.alibaba.items": "Event Metric",
     "_clouds.alibaba.roles": ("AlibabaCredentialsUri AlibabaInstanceRole AlibabaOidc AlibabaRole"),
     "_clouds.alibaba.vpcs": "AlibabaVpc",
     "_clouds.aws.auth": "SigV4Auth",
-    "_clouds.huawei.auth": "HuaweiAuth",
+    "_clouds.huawei.auth": "HuaweiAuth HuaweiV11Auth ObsAuth",
     "_clouds.huawei.client": "AsyncHuaweiClient HuaweiClient",
     "_clouds.huawei.roles": "HuaweiAgency HuaweiInstanceRole HuaweiOidc HuaweiPodIdentity",
     "_clouds.huawei.vpcs": "HuaweiRoute HuaweiVpc",
-    "_clouds.kingsoft.auth": "KingsoftAuth",
+    "_clouds.kingsoft.auth": "KingsoftAuth Ks3Auth",
     "_clouds.kingsoft.bills": (
         "Balance InstanceBill MonthlyBill ProductCost ProductSummary ProjectCost ProjectSummary"
     ),
@@ -41,7 +41,7 @@ _MODULES = {
 
 if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
     from ._client.paging import ByLastId, ByOffset, ByPage, ByToken
-    from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth
+    from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth, OssAuth
     from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
     from ._clouds.alibaba.items import Event, Metric
     from ._clouds.alibaba.roles import (
@@ -52,7 +52,7 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
     )
     from ._clouds.alibaba.vpcs import AlibabaVpc
     from ._clouds.aws.auth import SigV4Auth
-    from ._clouds.huawei.auth import HuaweiAuth
+    from ._clouds.huawei.auth import HuaweiAuth, HuaweiV11Auth, ObsAuth
     from ._clouds.huawei.client import AsyncHuaweiClient, HuaweiClient
     from ._clouds.huawei.roles import (
         HuaweiAgency,
@@ -61,7 +61,7 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
         HuaweiPodIdentity,
     )
     from ._clouds.huawei.vpcs import HuaweiRoute, HuaweiVpc
-    from ._clouds.kingsoft.auth import KingsoftAuth
+    from ._clouds.kingsoft.auth import KingsoftAuth, Ks3Auth
     from ._clouds.kingsoft.bills import (
         Balance,
         InstanceBill,
@@ -141,16 +141,20 @@ __all__ = [
     "HuaweiOidc",
     "HuaweiPodIdentity",
     "HuaweiRoute",
+    "HuaweiV11Auth",
     "HuaweiVpc",
     "InstanceBill",
     "KingsoftAuth",
     "KingsoftClient",
     "KingsoftRole",
     "KingsoftVpc",
+    "Ks3Auth",
     "Metric",
     "MonthlyBill",
     "NetworkError",
     "NotFoundError",
+    "ObsAuth",
+    "OssAuth",
     "Page",
     "PermissionDeniedError",
     "ProductCost",

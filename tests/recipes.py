@@ -26,7 +26,11 @@ REPLIES = {
 def with_recipes(gateway):
     """The gateway checks each signature. Where it then knows no such API, these replies serve."""
 
+    objects = {}
+
     def answer(request):
+        if request.headers.get("authorization", "").startswith("OSS4-"):
+            return httpx.Response(200, content=objects.setdefault(request.url, request.read()))
         response = gateway.transport.handle_request(request)
         action = request.headers.get("x-acs-action") or request.url.params.get("Action", "")
         line = f"{request.method} {request.url.host}{request.url.path} {action}".strip()

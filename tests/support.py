@@ -30,6 +30,14 @@ AUTHS = {
     ),
     "cloudmonitor": cloudclient.CloudMonitorAuth,
     "acs3": cloudclient.Acs3Auth,
+    "v11": lambda keys, **more: cloudclient.HuaweiV11Auth(
+        keys, region="r", service="iotdm", **more
+    ),
+}
+STORAGE = {
+    "obs": cloudclient.ObsAuth,
+    "oss": lambda keys, **more: cloudclient.OssAuth(keys, region="cn-hangzhou", **more),
+    "ks3": cloudclient.Ks3Auth,
 }
 
 

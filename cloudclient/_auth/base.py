@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import AsyncGenerator, Callable, Generator
+from collections.abc import AsyncGenerator, Callable, Generator, Mapping
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import httpx
 
+from .. import _arguments as arguments
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
 from .._credentials.redaction import redact
-from .._signing.scheme import Scheme, SigningSteps
-from .._signing.sigv4 import SigV4Scheme
+from .._signing.encoding import to_text
+from .._signing.scheme import Message, PresigningScheme, Scheme, SigningSteps
 from .._time import Clock, in_utc
-from .signatures import absolute_url, aload_body, body_of, load_body, sign, signature_of
+from .signatures import aload_body, body_of, literal_url, load_body, origin_of, sign, signature_of
 
 if TYPE_CHECKING:
     from .._credentials.search import Search
@@ -113,31 +114,43 @@ class SigningAuth(httpx.Auth):
     def _discard_expired(self, request: httpx.Request, response: httpx.Response) -> bool:
         """Drop a token that the reply calls expired, and say whether to send the request again."""
         signature = signature_of(request)
-        if signature is None or not re.search(self._scheme.expired_token, response.text, re.I):
+        said = f"{self._scheme.error_in(response.headers)}\n{response.text}"
+        if signature is None or not re.search(self._scheme.expired_token, said, re.I):
             return False
         self._credentials.discard(signature.credentials)
         return body_of(request) is not None
 
 
 class PresigningAuth(SigningAuth):
-    def presign(self, method: str, url: str | httpx.URL, *, expires: int | timedelta = 3600) -> str:
-        """Return a URL that anyone can call without a key, for `expires` seconds (at most 7 days).
+    _scheme: PresigningScheme
+
+    def presign(
+        self,
+        method: str,
+        url: str | httpx.URL,
+        *,
+        expires: int | timedelta = 3600,
+        headers: Mapping[str, str] | None = None,
+    ) -> str:
+        """Return a URL that anyone can call without a key.
+
+            auth.presign("PUT", f"{bucket}/{quote(key)}", headers={"Content-Type": "image/png"})
+
+        Args:
+            url: As text, its path is kept as written, `..` and all. It may be `wss://`.
+            expires: The seconds for which it is good, at most 7 days.
+            headers: Headers that the caller must then send, with these values.
 
         Raises:
-            ValueError: The URL or the expiry cannot be signed.
+            ValueError: The URL, the expiry or a header cannot be signed.
         """
         seconds = int(expires.total_seconds()) if isinstance(expires, timedelta) else expires
         if type(seconds) is not int or not 1 <= seconds <= MAX_EXPIRY:
             raise ValueError(f"expires must be 1 to {MAX_EXPIRY} whole seconds, not {expires!r}")
-        request = httpx.Request(
-            method, absolute_url(url, "url").copy_set_param("X-Amz-Expires", seconds)
-        )
-        scheme = copy.copy(cast(SigV4Scheme, self._scheme))
-        scheme.placement = "query"
-        sign(request, scheme, self._credentials.get(), self._clock())
-        if scheme.token_header in request.headers:
-            raise ValueError(
-                "Kingsoft takes a security token only in a header, "
-                "so temporary credentials cannot presign a URL."
-            )
-        return str(request.url)
+        parsed, target = literal_url(url, "url", "ws", "wss")
+        path, _, query = target.partition("?")
+        given = arguments.header_fields(arguments.mapping("headers", headers))
+        bound = {"host": parsed.netloc.decode()} | {n: to_text(v) for n, v in given.items()}
+        message = Message(arguments.word("method", method).upper(), path, query, bound, b"")
+        signed = self._scheme.presign(message, self._credentials.get(), self._clock(), seconds)
+        return origin_of(parsed) + signed.target + "".join(str(parsed).partition("#")[1:])

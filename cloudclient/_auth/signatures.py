@@ -5,6 +5,8 @@ An httpx2 request has the same shape, so nothing here asks for httpx's own class
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import AsyncIterable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,7 +14,7 @@ from datetime import datetime
 import httpx
 
 from .._credentials.model import Credentials
-from .._signing.encoding import to_bytes, to_text
+from .._signing.encoding import DOT_SEGMENT, to_bytes, to_text
 from .._signing.scheme import Message, Scheme, SigningSteps
 
 _EXTENSION = "cloudclient.signature"
@@ -32,16 +34,17 @@ def sign(
     request: httpx.Request, scheme: Scheme, credentials: Credentials, now: datetime
 ) -> Signature:
     """Sign in place, replacing any earlier signature. The body must have been loaded."""
-    url = request.url
-    path, _, query = url.raw_path.decode().partition("?")
+    literal = request.extensions.get("target")  # httpcore sends it in place of the URL's.
+    path, _, query = to_text(literal or request.url.raw_path).partition("?")
     headers = _headers_to_sign(request, scheme)
     message = Message(request.method, path, query, headers, body_of(request) or b"")
     signed = scheme.sign(message, credentials, now)
     for name, value in signed.headers.items():
         request.headers[name] = value
-    if signed.query != query or signed.path != path:  # Parsing a URL costs more than signing it.
-        target = f"{signed.path}?{signed.query}" if signed.query else signed.path
-        request.url = url.copy_with(raw_path=target.encode())
+    if literal:
+        request.extensions["target"] = to_bytes(signed.target)
+    elif signed.query != query or signed.path != path:  # Parsing a URL costs more than signing it.
+        request.url = request.url.copy_with(raw_path=signed.target.encode())
     signature = request.extensions[_EXTENSION] = Signature(scheme, credentials, now, signed.steps)
     return signature
 
@@ -50,17 +53,35 @@ def signature_of(request: httpx.Request) -> Signature | None:
     return request.extensions.get(_EXTENSION)
 
 
-def absolute_url(url: str | httpx.URL, name: str) -> httpx.URL:
+def absolute_url(url: str | httpx.URL, name: str, *more_schemes: str) -> httpx.URL:
     """The URL, if a signed request can go there. Errors do not quote it: it may hold a secret."""
     try:
         parsed = httpx.URL(url)
     except httpx.InvalidURL:
         raise ValueError(f"{name} has a bad host, port or character.") from None
-    if parsed.scheme not in ("http", "https") or not parsed.host:
+    if parsed.scheme not in ("http", "https", *more_schemes) or not parsed.host:
         raise ValueError(f"{name} must start with https:// or http:// and a host.")
     if parsed.userinfo:
         raise ValueError(f"{name} must not hold a user name or a password.")
     return parsed
+
+
+def literal_url(url: str | httpx.URL, name: str, *more_schemes: str) -> tuple[httpx.URL, str]:
+    """The URL, and its path and query with the `.` and `..` segments that httpx would resolve.
+
+    In an object store they are part of the key, so resolving them leads to another object.
+    """
+    mark = os.urandom(8).hex()
+    start = re.match(r"[^/]*//[^/?#]*([^?#]*)", text := str(url))
+    if start:
+        path = re.sub(DOT_SEGMENT, lambda dots: mark + dots[0], start[1])
+        text = text[: start.start(1)] + path + text[start.end(1) :]
+    target = absolute_url(text, name, *more_schemes).raw_path.decode().replace(mark, "")
+    return httpx.URL(url), target
+
+
+def origin_of(url: httpx.URL) -> str:
+    return f"{url.scheme}://{url.netloc.decode()}"
 
 
 def body_of(request: httpx.Request) -> bytes | None:
@@ -73,7 +94,7 @@ def body_of(request: httpx.Request) -> bytes | None:
 
 def load_body(request: httpx.Request, scheme: Scheme) -> None:
     """Read a stream into memory if the signature covers it."""
-    if body_of(request) is None and not _declares_payload(request, scheme):
+    if body_of(request) is None and _hashes_body(request, scheme):
         if not isinstance(request.stream, Iterable):
             header = scheme.payload_header
             other_way = f", or set the header {header}: UNSIGNED-PAYLOAD" if header else ""
@@ -85,13 +106,14 @@ def load_body(request: httpx.Request, scheme: Scheme) -> None:
 
 
 async def aload_body(request: httpx.Request, scheme: Scheme) -> None:
-    if body_of(request) is None and not _declares_payload(request, scheme):
+    if body_of(request) is None and _hashes_body(request, scheme):
         is_async = isinstance(request.stream, AsyncIterable)
         _set_length(request, await request.aread() if is_async else request.read())
 
 
-def _declares_payload(request: httpx.Request, scheme: Scheme) -> bool:
-    return bool(scheme.payload_header and request.headers.get(scheme.payload_header))
+def _hashes_body(request: httpx.Request, scheme: Scheme) -> bool:
+    declared = scheme.payload_header and request.headers.get(scheme.payload_header)
+    return scheme.hashes_body and not declared
 
 
 def _set_length(request: httpx.Request, body: bytes) -> None:

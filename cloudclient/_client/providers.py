@@ -12,7 +12,7 @@ import httpx
 from pydantic import SecretStr
 
 from .. import _arguments as arguments
-from .._auth.signatures import absolute_url
+from .._auth.signatures import absolute_url, origin_of
 from .._calls.attempts import Caller
 from .._calls.flow import Flow
 from .._calls.operation import Operation
@@ -124,7 +124,7 @@ def token_path(token_file: str | os.PathLike[str]) -> Path:
 def split_url(url: str) -> tuple[str, str]:
     """The origin, and the path with its query."""
     parsed = absolute_url(url, "url")
-    return f"{parsed.scheme}://{parsed.netloc.decode()}", parsed.raw_path.decode()
+    return origin_of(parsed), parsed.raw_path.decode()
 
 
 def _missing_region() -> ConfigurationError:

@@ -5,12 +5,12 @@ from datetime import datetime
 
 from .._credentials.model import Credentials, token_of
 from .encoding import reencode_segments, sha256_hex, to_bytes
-from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, join_names
+from .scheme import ApiScheme, Message, Signed, SigningSteps, canonical_request, join_names
 
 ALGORITHM = "ACS3-HMAC-SHA256"
 
 
-class Acs3Scheme(Scheme):
+class Acs3Scheme(ApiScheme):
     signed_prefixes = ("x-acs-",)
     own_headers = frozenset(
         {"x-acs-date", "x-acs-signature-nonce", "x-acs-content-sha256", "x-acs-security-token"}
@@ -30,7 +30,8 @@ class Acs3Scheme(Scheme):
         if token := token_of(credentials):
             added["x-acs-security-token"] = token
         headers = message.headers | added
-        path, query = reencode_segments(message.path), self.canonical_query(message.query)
+        path = reencode_segments(message.path)
+        sent, query = self.queries(message.query)
         steps = self._steps(
             canonical_request(message.method, path, query, headers, added["x-acs-content-sha256"]),
             credentials.secret_key.get_secret_value(),
@@ -39,7 +40,7 @@ class Acs3Scheme(Scheme):
             f"{ALGORITHM} Credential={credentials.access_key},"
             f"SignedHeaders={join_names(headers)},Signature={steps.signature}"
         )
-        return Signed(steps, added, path, query)
+        return Signed(steps, added, path, sent)
 
     def steps(self, message: Message, secret: str) -> SigningSteps:
         path, payload = reencode_segments(message.path), sha256_hex(message.body)

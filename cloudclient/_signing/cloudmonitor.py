@@ -7,10 +7,10 @@ from email.utils import format_datetime
 
 from .._credentials.model import Credentials, token_of
 from .encoding import parse_query, to_bytes
-from .scheme import Message, Scheme, Signed, SigningSteps
+from .scheme import ApiScheme, Message, Signed, SigningSteps
 
 
-class CloudMonitorScheme(Scheme):
+class CloudMonitorScheme(ApiScheme):
     signed_names = frozenset({"content-md5", "content-type", "date"})
     signed_prefixes = ("x-cms-", "x-acs-")
     own_headers = frozenset({"content-md5", "date", "x-cms-caller-type", "x-cms-security-token"})
@@ -30,13 +30,13 @@ class CloudMonitorScheme(Scheme):
         if token := token_of(credentials):
             added["x-cms-caller-type"] = "token"
             added["x-cms-security-token"] = token
-        query = self.canonical_query(message.query)
+        sent, query = self.queries(message.query)
         steps = self.steps(
             Message(message.method, message.path, query, message.headers | added, message.body),
             credentials.secret_key.get_secret_value(),
         )
         added["authorization"] = f"{credentials.access_key}:{steps.signature}"
-        return Signed(steps, added, message.path, query)
+        return Signed(steps, added, message.path, sent)
 
     def steps(self, message: Message, secret: str) -> SigningSteps:
         headers = message.headers

@@ -12,6 +12,7 @@ from urllib.parse import quote, unquote
 Pairs = list[tuple[str, str]]
 
 EMPTY_SHA256 = hashlib.sha256().hexdigest()
+DOT_SEGMENT = r"(?<=/)\.\.?(?=/|$)"
 
 _is_plain = re.compile(r"[\w.~-]*", re.ASCII).fullmatch
 _is_plain_path = re.compile(r"[\w.~/-]*", re.ASCII).fullmatch
@@ -48,9 +49,14 @@ def reencode_segments(path: str) -> str:
     """The same segments, each encoded exactly once."""
     if _is_plain_path(path):
         return path
-    segments = (encode(decode(segment)) for segment in path.split("/"))
-    # Escaped dots stay escaped: as plain dots they would lead to another path.
-    return "/".join(s.replace(".", "%2E") if s in (".", "..") else s for s in segments)
+    return keep_dots_escaped("/".join(encode(decode(segment)) for segment in path.split("/")), path)
+
+
+def keep_dots_escaped(path: str, original: str) -> str:
+    """Escape the `.` and `..` segments that decoding made, which httpx would resolve."""
+    if re.search(DOT_SEGMENT, original):  # The path is one that httpx does not get to tidy.
+        return path
+    return re.sub(DOT_SEGMENT, lambda dots: dots[0].replace(".", "%2E"), path)
 
 
 def parse_query(query: str) -> Pairs:

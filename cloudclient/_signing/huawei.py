@@ -1,15 +1,26 @@
-"""Huawei Cloud's SDK-HMAC-SHA256."""
+"""Huawei Cloud's SDK-HMAC-SHA256, and V11-HMAC-SHA256, which derives its key."""
 
+import hmac
+from abc import abstractmethod
+from collections.abc import Iterable
 from datetime import datetime
 
 from .._credentials.model import Credentials, token_of
 from .encoding import compact_time, decode, encode_path, sha256_hex, to_bytes
-from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, join_names
+from .scheme import (
+    ApiScheme,
+    Message,
+    Scheme,
+    Signed,
+    SigningSteps,
+    canonical_request,
+    derived_key,
+    join_names,
+    scope_part,
+)
 
-ALGORITHM = "SDK-HMAC-SHA256"
 
-
-class HuaweiScheme(Scheme):
+class _Huawei(Scheme):
     signed_names = Scheme.signed_names | {"x-project-id", "x-domain-id", "x-security-token"}
     signed_prefixes = ("x-sdk-",)
     own_headers = frozenset({"x-sdk-date", "x-security-token"})
@@ -23,27 +34,54 @@ class HuaweiScheme(Scheme):
         )
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
-        added = {"x-sdk-date": compact_time(now)}
+        stamp = compact_time(now)
+        added = {"x-sdk-date": stamp}
         if token := token_of(credentials):
             added["x-security-token"] = token
         headers = message.headers | added
-        query = self.canonical_query(message.query)
-        steps = self._steps(message, query, headers, credentials.secret_key.get_secret_value())
+        sent, query = self.queries(message.query)
+        start, steps = self._sign(_canonical(message, query, headers), stamp, credentials)
         added["authorization"] = (
-            f"{ALGORITHM} Access={credentials.access_key}, "
-            f"SignedHeaders={join_names(headers)}, Signature={steps.signature}"
+            f"{start}, SignedHeaders={join_names(headers)}, Signature={steps.signature}"
         )
-        return Signed(steps, added, message.path, query)
+        return Signed(steps, added, message.path, sent)
 
+    @abstractmethod
+    def _sign(self, canonical: str, stamp: str, keys: Credentials) -> tuple[str, SigningSteps]:
+        """The start of the Authorization header, and the signature."""
+
+
+def _canonical(message: Message, query: str, headers: dict[str, str]) -> str:
+    # Decoded before it is split, as in Huawei's Python SDK: %2F is signed as a slash.
+    path = encode_path(decode(message.path)).removesuffix("/") + "/"
+    payload = headers.get("x-sdk-content-sha256") or sha256_hex(message.body)
+    return canonical_request(message.method, path, query, headers, payload)
+
+
+class HuaweiScheme(_Huawei, ApiScheme):
     def steps(self, message: Message, secret: str) -> SigningSteps:
-        return self._steps(message, message.query, message.headers, secret)
+        canonical = _canonical(message, message.query, message.headers)
+        return self._steps(canonical, message.headers["x-sdk-date"], secret)
 
-    def _steps(
-        self, message: Message, query: str, headers: dict[str, str], secret: str
-    ) -> SigningSteps:
-        # Decoded before it is split, as in Huawei's Python SDK: %2F is signed as a slash.
-        path = encode_path(decode(message.path)).removesuffix("/") + "/"
-        payload = headers.get("x-sdk-content-sha256") or sha256_hex(message.body)
-        canonical = canonical_request(message.method, path, query, headers, payload)
-        to_sign = f"{ALGORITHM}\n{headers['x-sdk-date']}\n{sha256_hex(to_bytes(canonical))}"
+    def _sign(self, canonical: str, stamp: str, keys: Credentials) -> tuple[str, SigningSteps]:
+        steps = self._steps(canonical, stamp, keys.secret_key.get_secret_value())
+        return f"SDK-HMAC-SHA256 Access={keys.access_key}", steps
+
+    def _steps(self, canonical: str, stamp: str, secret: str) -> SigningSteps:
+        to_sign = f"SDK-HMAC-SHA256\n{stamp}\n{sha256_hex(to_bytes(canonical))}"
         return SigningSteps(canonical, to_sign, self._signature(to_sign, secret))
+
+
+class V11Scheme(_Huawei):
+    def __init__(self, region: str, service: str, sign_headers: Iterable[str] = ()) -> None:
+        super().__init__(sign_headers)
+        self._scope = f"{scope_part('region', region)}/{scope_part('service', service)}"
+
+    def _sign(self, canonical: str, stamp: str, keys: Credentials) -> tuple[str, SigningSteps]:
+        scope = f"{stamp[:8]}/{self._scope}"
+        to_sign = f"V11-HMAC-SHA256\n{stamp}\n{scope}\n{sha256_hex(to_bytes(canonical))}"
+        # HKDF, with the access key as its salt. The key is the hex text, not the bytes.
+        key = derived_key(keys.access_key, keys.secret_key.get_secret_value(), scope + "\x01").hex()
+        signature = hmac.digest(key.encode(), to_sign.encode(), "sha256").hex()
+        start = f"V11-HMAC-SHA256 Credential={keys.access_key}/{scope}"
+        return start, SigningSteps(canonical, to_sign, signature)

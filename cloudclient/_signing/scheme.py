@@ -1,15 +1,16 @@
 """What a signing scheme takes and gives."""
 
 import hmac
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
 from .._credentials.model import Credentials
 from .._public import public
-from .encoding import parse_query, sort_plain_query, write_query
+from .encoding import Pairs, join_query, parse_query, sort_plain_query, write_query
 
 
 @dataclass(slots=True, repr=False)
@@ -50,6 +51,10 @@ class Signed:
     path: str
     query: str
 
+    @property
+    def target(self) -> str:
+        return f"{self.path}?{self.query}" if self.query else self.path
+
 
 class Scheme(ABC):
     """One way to sign. Header names here are in lower case."""
@@ -63,6 +68,7 @@ class Scheme(ABC):
     expired_token: str
     """A pattern found in this scheme's refusals of an expired token, in any letter case."""
     refusal_statuses: tuple[int, ...] = (400, 401, 403)
+    hashes_body = True
 
     def __init__(self, sign_headers: Iterable[str] = ()) -> None:
         if isinstance(sign_headers, str | bytes):
@@ -82,8 +88,19 @@ class Scheme(ABC):
         """One value for a repeated header."""
         return ",".join(values)
 
-    def canonical_query(self, query: str) -> str:
-        return sort_plain_query(query) or write_query(parse_query(query))
+    def queries(self, query: str) -> tuple[str, str]:
+        """The query to send, strictly encoded in the caller's order, and its canonical form."""
+        if canonical := sort_plain_query(query):
+            return query, canonical
+        pairs = parse_query(query)
+        return join_query(pairs), self._sorted_query(pairs)
+
+    def error_in(self, headers: Mapping[str, str]) -> str:
+        """What the headers of a refusal say about its cause."""
+        return ""
+
+    def _sorted_query(self, pairs: Pairs) -> str:
+        return write_query(pairs)
 
     def _signature(self, text: str, secret: str, day: str = "") -> str:
         """The HMAC-SHA256 of `text`. Its keyed state is kept while the secret and the day last."""
@@ -101,9 +118,34 @@ class Scheme(ABC):
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
         """Date and sign a message. `now` is in UTC."""
 
+
+class ApiScheme(Scheme):
+    """A scheme whose signatures the test gateway checks."""
+
     @abstractmethod
     def steps(self, message: Message, secret: str) -> SigningSteps:
         """The signature of a message that has its date, and its query in canonical form."""
+
+
+class PresigningScheme(Scheme):
+    @abstractmethod
+    def presign(
+        self, message: Message, credentials: Credentials, now: datetime, seconds: int
+    ) -> Signed:
+        """Sign in the URL, binding every header of the message."""
+
+
+def scope_part(name: str, value: str) -> str:
+    if not isinstance(value, str) or not re.fullmatch(r"[\w.*-]+", value, re.ASCII):
+        raise ValueError(f"{name} must be letters, digits, '.', '_' or '-', not {value!r}")
+    return value
+
+
+def derived_key(secret: str, *parts: str) -> bytes:
+    key = secret.encode()
+    for part in parts:
+        key = hmac.digest(key, part.encode(), "sha256")
+    return key
 
 
 def join_names(headers: Iterable[str]) -> str:

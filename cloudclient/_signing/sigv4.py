@@ -1,9 +1,8 @@
 """AWS4-HMAC-SHA256, with the rules of AWS, of S3 and of Kingsoft."""
 
-import hmac
 import posixpath
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Literal
 
@@ -13,13 +12,24 @@ from .encoding import (
     compact_time,
     encode,
     encode_path,
+    join_query,
     parse_query,
     reencode_segments,
     sha256_hex,
-    sort_plain_query,
     to_bytes,
 )
-from .scheme import Message, Scheme, Signed, SigningSteps, canonical_request, join_names
+from .scheme import (
+    ApiScheme,
+    Message,
+    PresigningScheme,
+    Scheme,
+    Signed,
+    SigningSteps,
+    canonical_request,
+    derived_key,
+    join_names,
+    scope_part,
+)
 
 Placement = Literal["auto", "header", "query"]
 
@@ -30,7 +40,7 @@ _URL_SIGNATURE = frozenset(
 )
 
 
-class SigV4Scheme(Scheme):
+class SigV4Scheme(ApiScheme, PresigningScheme):
     signed_prefixes: tuple[str, ...] = ("x-amz-",)
     own_headers = frozenset({"x-amz-date", "x-amz-security-token"})
     payload_header: str | None = "x-amz-content-sha256"
@@ -40,24 +50,28 @@ class SigV4Scheme(Scheme):
     def __init__(
         self, region: str, service: str, placement: Placement, sign_headers: Iterable[str] = ()
     ) -> None:
-        for name, value in (("region", region), ("service", service)):
-            if not isinstance(value, str) or not re.fullmatch(r"[\w.*-]+", value, re.ASCII):
-                raise ValueError(f"{name} must be letters, digits, '.', '_' or '-', not {value!r}")
         if placement not in ("auto", "header", "query"):
             raise ValueError(f"placement must be 'auto', 'header' or 'query', not {placement!r}")
         super().__init__(sign_headers)
-        self.region, self.service, self.placement = region, service, placement
+        self.region, self.service = scope_part("region", region), scope_part("service", service)
+        self.placement = placement
         self._scope = f"{region}/{service}/aws4_request"
 
-    def canonical_query(self, query: str) -> str:
-        return sort_plain_query(query) or _write_query(parse_query(query))
+    def error_in(self, headers: Mapping[str, str]) -> str:
+        return headers.get("x-amzn-errortype", "")
+
+    def _sorted_query(self, pairs: Pairs) -> str:
+        """Unlike the other schemes, this one sorts after encoding."""
+        return "&".join(map("=".join, sorted([(encode(n), encode(v)) for n, v in pairs])))
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
         token, stamp = token_of(credentials), compact_time(now)
         if self.placement == "query" or (
             self.placement == "auto" and message.method == "GET" and not token
         ):
-            return self._sign_url(message, credentials, stamp)
+            headers = {n: v for n, v in message.headers.items() if self._covers_in_url(n)}
+            pairs = _without(_URL_SIGNATURE, message.query)
+            return self._sign_url(message, pairs, headers, credentials, stamp)
 
         added = self._header_additions(message)
         added["x-amz-date"] = stamp
@@ -66,20 +80,37 @@ class SigV4Scheme(Scheme):
         headers = message.headers | added
         path, query = self._wire_path(message.path), message.query
         if "X-Amz-" in query:
-            query = _write_query(_without(_URL_SIGNATURE | {"X-Amz-Expires"}, query))
-        else:
-            query = self.canonical_query(query)
+            query = join_query(_without(_URL_SIGNATURE | {"X-Amz-Expires"}, query))
+        sent, query = self.queries(query)
         secret = credentials.secret_key.get_secret_value()
         steps = self._steps(message, path, query, headers, secret, stamp, in_url=False)
         added["authorization"] = (
             f"{ALGORITHM} Credential={credentials.access_key}/{stamp[:8]}/{self._scope}, "
             f"SignedHeaders={join_names(headers)}, Signature={steps.signature}"
         )
-        return Signed(steps, added, path, query)
+        return Signed(steps, added, path, sent)
 
-    def _sign_url(self, message: Message, credentials: Credentials, stamp: str) -> Signed:
-        headers = {n: v for n, v in message.headers.items() if self._covers_in_url(n)}
-        pairs = _without(_URL_SIGNATURE, message.query)
+    def presign(
+        self, message: Message, credentials: Credentials, now: datetime, seconds: int
+    ) -> Signed:
+        pairs = _without(_URL_SIGNATURE | {"X-Amz-Expires"}, message.query)
+        pairs.append(("X-Amz-Expires", str(seconds)))
+        signed = self._sign_url(message, pairs, message.headers, credentials, compact_time(now))
+        if signed.headers:
+            raise ValueError(
+                "Kingsoft takes a security token only in a header, "
+                "so temporary credentials cannot presign a URL."
+            )
+        return signed
+
+    def _sign_url(
+        self,
+        message: Message,
+        pairs: Pairs,
+        headers: dict[str, str],
+        credentials: Credentials,
+        stamp: str,
+    ) -> Signed:
         extra, added = self._url_additions(pairs, token_of(credentials))
         extra += [
             ("X-Amz-Algorithm", ALGORITHM),
@@ -87,10 +118,11 @@ class SigV4Scheme(Scheme):
             ("X-Amz-Date", stamp),
             ("X-Amz-SignedHeaders", join_names(headers)),
         ]
-        path, query = self._wire_path(message.path), _write_query(pairs + extra)
+        path, query = self._wire_path(message.path), self._sorted_query(pairs + extra)
         secret = credentials.secret_key.get_secret_value()
         steps = self._steps(message, path, query, headers, secret, stamp, in_url=True)
-        return Signed(steps, added, path, f"{query}&X-Amz-Signature={steps.signature}")
+        sent = join_query([*pairs, *extra, ("X-Amz-Signature", steps.signature)])
+        return Signed(steps, added, path, sent)
 
     def steps(self, message: Message, secret: str) -> SigningSteps:
         path, query, headers = message.path, message.query, message.headers
@@ -118,10 +150,7 @@ class SigV4Scheme(Scheme):
         return SigningSteps(canonical, to_sign, self._signature(to_sign, secret, day))
 
     def _key(self, secret: str, day: str) -> bytes:
-        key = f"AWS4{secret}".encode()
-        for part in (day, self.region, self.service, "aws4_request"):
-            key = hmac.digest(key, part.encode(), "sha256")
-        return key
+        return derived_key(f"AWS4{secret}", day, self.region, self.service, "aws4_request")
 
     # The rest is where S3 and Kingsoft differ.
 
@@ -154,7 +183,14 @@ class SigV4Scheme(Scheme):
         return extra, {}
 
 
-class S3Scheme(SigV4Scheme):
+class _DeclaredHashScheme(SigV4Scheme):
+    """For the services that want the body's hash in a header too."""
+
+    def _header_additions(self, message: Message) -> dict[str, str]:
+        return {"x-amz-content-sha256": self._payload(message.headers, message.body, in_url=False)}
+
+
+class S3Scheme(_DeclaredHashScheme):
     signed_names = Scheme.signed_names | {"content-md5"}
 
     def _wire_path(self, path: str) -> str:
@@ -165,9 +201,6 @@ class S3Scheme(SigV4Scheme):
 
     def _payload(self, headers: dict[str, str], body: bytes, in_url: bool) -> str:
         return "UNSIGNED-PAYLOAD" if in_url else super()._payload(headers, body, in_url)
-
-    def _header_additions(self, message: Message) -> dict[str, str]:
-        return {"x-amz-content-sha256": self._payload(message.headers, message.body, in_url=False)}
 
 
 class KingsoftScheme(SigV4Scheme):
@@ -195,16 +228,17 @@ class KingsoftScheme(SigV4Scheme):
         return [], {self.token_header: token} if token else {}
 
 
+_BY_SERVICE: dict[str, type[SigV4Scheme]] = {
+    **dict.fromkeys(("s3", "s3-outposts", "s3-object-lambda", "s3express"), S3Scheme),
+    "aoss": _DeclaredHashScheme,
+}
+
+
 def aws_scheme(
     region: str, service: str, placement: Placement, sign_headers: Iterable[str] = ()
 ) -> SigV4Scheme:
-    return (S3Scheme if service == "s3" else SigV4Scheme)(region, service, placement, sign_headers)
+    return _BY_SERVICE.get(service, SigV4Scheme)(region, service, placement, sign_headers)
 
 
 def _without(names: frozenset[str], query: str) -> Pairs:
     return [pair for pair in parse_query(query) if pair[0] not in names]
-
-
-def _write_query(pairs: Pairs) -> str:
-    """Unlike the other schemes, this one sorts after encoding."""
-    return "&".join(map("=".join, sorted([(encode(n), encode(v)) for n, v in pairs])))

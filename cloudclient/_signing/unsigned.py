@@ -21,7 +21,4 @@ class UnsignedScheme(Scheme):
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
         added = {self._header: credentials.secret_key.get_secret_value()} if self._header else {}
-        return Signed(self.steps(message, ""), added, message.path, message.query)
-
-    def steps(self, message: Message, secret: str) -> SigningSteps:
-        return SigningSteps("", "", "")
+        return Signed(SigningSteps("", "", ""), added, message.path, message.query)

@@ -16,7 +16,7 @@ import httpx
 from .._arguments import json_text
 from .._credentials.model import Credentials, token_of
 from .._signing.encoding import parse_query, to_bytes, to_text
-from .._signing.scheme import Message, Scheme, SigningSteps
+from .._signing.scheme import ApiScheme, Message, SigningSteps
 from ._account import Account
 
 WINDOW = timedelta(minutes=15)
@@ -61,7 +61,7 @@ class Refused(Exception):
 class Claim:
     """What a request says about its own signature."""
 
-    scheme: Scheme
+    scheme: ApiScheme
     access_key: str
     signed_names: Iterable[str]
     signature: str
@@ -107,7 +107,7 @@ class Cloud(ABC):
             raise self.refusal("clock", date=claim.date)
         scheme = claim.scheme
         headers = {name: scheme.merge(request.values(name)) for name in claim.signed_names}
-        query = scheme.canonical_query(claim.query)
+        _, query = scheme.queries(claim.query)
         steps = scheme.steps(
             Message(request.method, request.path, query, headers, request.body),
             key.secret_key.get_secret_value(),

@@ -10,7 +10,7 @@ import httpx
 import pytest
 
 from cloudclient import CloudMonitorAuth, HuaweiAuth, SigV4Auth
-from tests.support import AUTHS, KEYS, TEMPORARY, TOKEN, FakeClock
+from tests.support import AUTHS, KEYS, STORAGE, TEMPORARY, TOKEN, FakeClock
 
 URL = "https://cloud.example/path"
 
@@ -38,9 +38,16 @@ async def async_chunks():
         yield chunk
 
 
-def test_the_query_is_sent_in_canonical_form(make_auth):
+def test_the_query_is_sent_strictly_encoded(make_auth):
     request = httpx.Request("POST", URL + "?z=a+b&flag&&c=%7e*/&raw=%FF")
-    assert make_auth(KEYS)(request).url.query == b"c=~%2A%2F&flag=&raw=%FF&z=a%20b"
+    assert make_auth(KEYS)(request).url.query == b"z=a%20b&flag=&c=~%2A%2F&raw=%FF"
+
+
+@pytest.mark.parametrize("method", ["GET", "POST"])
+@pytest.mark.parametrize("make", (AUTHS | STORAGE).values())
+def test_the_callers_order_is_kept(make, method):
+    request = make(KEYS)(httpx.Request(method, URL + "?sort=z&b=1&sort=a"))
+    assert request.url.query.startswith(b"sort=z&b=1&sort=a")
 
 
 @pytest.mark.parametrize(
@@ -119,6 +126,7 @@ async def test_an_unsigned_stream_is_not_read(auth, header):
 
 @pytest.mark.parametrize("method", ["GET", "POST"])
 @pytest.mark.parametrize("copied", [False, True])
+@pytest.mark.parametrize("make_auth", (AUTHS | STORAGE).values())
 def test_signing_again_leaves_nothing_of_the_first_time(make_auth, method, copied):
     clock = FakeClock()
     request = make_auth(TEMPORARY, clock=clock)(httpx.Request(method, URL + "?a=1"))
@@ -154,16 +162,21 @@ def test_signing_again_replaces_a_signature_in_the_url(scheme, placement):
         ("aws", "x-amz-security-token"),
         ("cloudmonitor", "x-cms-security-token"),
         ("acs3", "x-acs-security-token"),
+        ("v11", "x-security-token"),
+        ("obs", "x-obs-security-token"),
+        ("oss", "x-oss-security-token"),
+        ("ks3", "x-kss-security-token"),
     ],
 )
 def test_a_token_is_sent_and_signed_but_not_shown(scheme, header):
-    auth = AUTHS[scheme](TEMPORARY)
+    auth = (AUTHS | STORAGE)[scheme](TEMPORARY)
     request = auth(httpx.Request("GET", URL))
     assert request.headers[header] == TOKEN
     assert f"{header}:***\n" in auth.explain(request).canonical_request
     assert "Marker" not in f"{auth.explain(request)} {request.extensions} {vars(auth)}"
 
 
+@pytest.mark.parametrize("make_auth", (AUTHS | STORAGE).values())
 def test_dates_ignore_the_zone_and_the_locale(make_auth, monkeypatch):
     def signed(clock):
         request = httpx.Request("POST", URL, headers={"x-acs-signature-nonce": "1"})

@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import shutil
 import subprocess
 
@@ -134,3 +135,24 @@ def test_help_and_version(arguments, text, capsys):
         main(arguments)
     assert caught.value.code == 0
     assert text in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("flags", "start"),
+    [
+        ("obs --bucket b", "OBS "),
+        ("ks3", "KSS "),
+        ("oss --region r", "OSS4-HMAC-SHA256 "),
+        ("aws --region r --service s3", "AWS4-HMAC-SHA256 "),
+        ("huawei-v11 --region r --service iotdm", "V11-HMAC-SHA256 "),
+    ],
+)
+def test_the_storage_schemes_keep_a_key_as_it_is(flags, start, monkeypatch, capsys):
+    names = "HW_ACCESS_KEY HW_SECRET_KEY KSYUN_ACCESS_KEY KSYUN_SECRET_KEY ALICLOUD_ACCESS_KEY "
+    for name in (names + "ALICLOUD_SECRET_KEY AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY").split():
+        monkeypatch.setenv(name, "example")
+    scheme, *more = flags.split()
+    assert main(["sign", scheme, "GET", "https://files.example/a/../b", *more]) == 0
+    words = shlex.split(capsys.readouterr().out)
+    assert words[5] == "https://files.example" + ("/b" if "v11" in scheme else "/a/../b")
+    assert any(word.startswith(f"authorization: {start}") for word in words)

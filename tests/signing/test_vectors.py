@@ -8,7 +8,14 @@ from pathlib import Path
 import httpx
 import pytest
 
-from cloudclient import Acs3Auth, CloudMonitorAuth, Credentials, HuaweiAuth, KingsoftAuth
+from cloudclient import (
+    Acs3Auth,
+    CloudMonitorAuth,
+    Credentials,
+    HuaweiAuth,
+    HuaweiV11Auth,
+    KingsoftAuth,
+)
 from cloudclient._signing.cloudmonitor import CloudMonitorScheme
 from cloudclient._signing.huawei import HuaweiScheme
 from cloudclient._signing.scheme import Message
@@ -22,7 +29,6 @@ OTHER_HEADERS = {
 }
 # Huawei's Python signer alone ignores UNSIGNED-PAYLOAD on an empty body. We follow the guide.
 DIFFERS = "unsigned-payload-empty-body"
-# Huawei's V11-HMAC-SHA256 variant is not implemented, so its one vector is not here.
 
 
 def load(name):
@@ -62,7 +68,14 @@ def test_huawei(case):
     auth = make_auth(HuaweiAuth, case)
     request = auth(build(case, without={"x-sdk-date", "x-security-token"}))
     assert request.headers["authorization"] == case["authorization"]
-    assert request.url.query.decode() == case["canonical_request"].split("\n")[2]
+    canonical = case["canonical_request"].split("\n")[2]
+    assert sorted(request.url.query.decode().split("&")) == sorted(canonical.split("&"))
+
+
+@usual(load("huawei-v11"))
+def test_huawei_v11(case):
+    auth = make_auth(HuaweiV11Auth, case, region=case["region"], service=case["service"])
+    assert auth(build(case)).headers["authorization"] == case["authorization"]
 
 
 def test_huawei_obeys_unsigned_payload_on_an_empty_body():
@@ -138,6 +151,6 @@ def test_other_choices_of_headers(case, scheme):
     headers = {**request.headers, "x-amz-date": case["time"].replace("-", "").replace(":", "")}
     if "signed_headers" in case:
         headers = {name: headers[name] for name in case["signed_headers"].split(";")}
-    query = scheme.canonical_query(request.url.query.decode())
+    _, query = scheme.queries(request.url.query.decode())
     message = Message(request.method, request.url.path, query, headers, request.content)
     assert case["authorization"].endswith(scheme.steps(message, case["secret_key"]).signature)

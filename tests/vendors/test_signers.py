@@ -9,11 +9,11 @@ import botocore.credentials
 import httpx
 from botocore.awsrequest import AWSRequest
 from huaweicloudsdkcore.sdk_request import SdkRequest
-from huaweicloudsdkcore.signer.signer import Signer
+from huaweicloudsdkcore.signer.signer import DerivationAKSKSigner, Signer
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from cloudclient import HuaweiAuth, SigV4Auth
+from cloudclient import HuaweiAuth, HuaweiV11Auth, SigV4Auth
 from tests.support import KEYS, SECRET, TEMPORARY, TOKEN, FakeClock
 
 CLOCK = FakeClock()
@@ -42,8 +42,8 @@ thoroughly = settings(max_examples=1000, deadline=None, database=None)
 
 @seed(1)
 @thoroughly
-@given(parts=REQUESTS, keys=ANY_KEYS)
-def test_huawei(parts, keys):
+@given(parts=REQUESTS, keys=ANY_KEYS, v11=st.booleans())
+def test_huawei(parts, keys, v11):
     request = httpx.Request(**parts)
     headers = {"Host": "cloud.example:8443", "X-Sdk-Date": "20250304T050607Z", **parts["headers"]}
     theirs = SdkRequest(
@@ -53,16 +53,31 @@ def test_huawei(parts, keys):
         header_params=headers | ({"X-Security-Token": TOKEN} if keys is TEMPORARY else {}),
         body=parts["content"],
     )
-    Signer(SimpleNamespace(ak=keys.access_key, sk=SECRET)).sign(theirs)
-
-    HuaweiAuth(keys, sign_headers=parts["headers"], clock=CLOCK)(request)
+    their_keys, options = (
+        SimpleNamespace(ak=keys.access_key, sk=SECRET),
+        {"sign_headers": parts["headers"], "clock": CLOCK},
+    )
+    if v11:
+        DerivationAKSKSigner(their_keys).sign(theirs, "iotdm", "cn-north-4")
+        HuaweiV11Auth(keys, region="cn-north-4", service="iotdm", **options)(request)
+    else:
+        Signer(their_keys).sign(theirs)
+        HuaweiAuth(keys, **options)(request)
     assert request.headers["authorization"] == theirs.header_params["Authorization"]
-    assert request.url.raw_path.decode() == theirs.uri
+    # It sends the query sorted, and we send it as it was given.
+    assert request.url.raw_path.decode().partition("?")[0] == theirs.uri.partition("?")[0]
+    pairs = [parse_qsl(r.url.query.decode(), True) for r in (request, httpx.Request(**parts))]
+    assert pairs[0] == pairs[1]
 
 
 @seed(1)
 @thoroughly
-@given(parts=REQUESTS, keys=ANY_KEYS, service=st.sampled_from(["ec2", "s3"]), in_url=st.booleans())
+@given(
+    parts=REQUESTS,
+    keys=ANY_KEYS,
+    service=st.sampled_from(["ec2", "s3", "s3-outposts"]),
+    in_url=st.booleans(),
+)
 def test_aws(parts, keys, service, in_url):
     if in_url:  # botocore's query signer merges repeated names, and moves a body into the query.
         parts = parts | {"params": list(dict(parts["params"]).items()), "content": b""}
@@ -82,7 +97,7 @@ def test_aws(parts, keys, service, in_url):
         params=dict(parts["params"]) if in_url else parts["params"],
         data=parts["content"],
     )
-    signer = getattr(botocore.auth, f"{'S3' * (service == 's3')}SigV4{'Query' * in_url}Auth")
+    signer = getattr(botocore.auth, f"{'S3' * service.startswith('s3')}SigV4{'Query' * in_url}Auth")
     token = TOKEN if keys is TEMPORARY else None
     their_keys = botocore.credentials.Credentials(keys.access_key, SECRET, token)
     with mock.patch("botocore.auth.get_current_datetime", CLOCK):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ..._auth.base import PresigningAuth
 from ..._credentials.model import Credentials, Provider
 from ..._public import public
+from ..._signing.obs_ks3 import Ks3Scheme
 from ..._signing.sigv4 import KingsoftScheme, Placement
 from ..._time import Clock
 
@@ -57,3 +58,28 @@ class KingsoftAuth(PresigningAuth):
             profile,
             clock,
         )
+
+
+@public
+class Ks3Auth(PresigningAuth):
+    """Signs httpx requests to KS3, Kingsoft's object storage. It never reads a body.
+
+        httpx.get("https://photos.ks3-cn-beijing.ksyuncs.com/cat.jpg", auth=Ks3Auth())
+
+    Args:
+        credentials: The keys, or a provider that returns them. By default they are looked
+            for in the cloud's own variables and files.
+        bucket: Only for a domain of your own. Else it is read from the host or the path.
+        profile: The profile to take from the credential files.
+        clock: Returns the time as an aware `datetime`, for tests.
+    """
+
+    def __init__(
+        self,
+        credentials: Credentials | Provider | None = None,
+        *,
+        bucket: str | None = None,
+        profile: str | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        super().__init__(Ks3Scheme(bucket), _search, credentials, profile, clock)

@@ -85,7 +85,7 @@ async def test_request(make_client, route):
     )
     sent = route.calls.last.request
     assert reply == Subnets(subnets=["a"])
-    assert sent.url.raw_path.decode() == f"/v1/{PROJECT}/subnets?id=a&id=b&on=true&z=1"
+    assert sent.url.raw_path.decode() == f"/v1/{PROJECT}/subnets?z=1&id=b&id=a&on=true"
     assert (json.loads(sent.content), sent.headers["x-note"]) == ({"name": AWKWARD}, "网络")
 
 

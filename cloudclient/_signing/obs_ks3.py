@@ -1,0 +1,274 @@
+"""The HMAC-SHA1 scheme of Huawei's OBS and Kingsoft's KS3, and the two spellings of it."""
+
+import base64
+import hmac
+from abc import abstractmethod
+from collections.abc import Mapping
+from datetime import datetime
+from email.utils import format_datetime
+
+from .._credentials.model import Credentials, token_of
+from .encoding import Pairs, parse_query, to_bytes
+from .scheme import Message, Signed, SigningSteps
+from .storage import StorageScheme, bare_query
+
+
+class _Sha1Scheme(StorageScheme):
+    name: str
+    """The first word of the Authorization header."""
+    token_header: str
+    token_parameter: str
+    key_parameter: str
+
+    def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
+        added = {"date": format_datetime(now, usegmt=True)}
+        if token := token_of(credentials):
+            added[self.token_header] = token
+        pairs, headers = self._own_pairs(message), message.headers | added
+        path, steps = self._steps(message, pairs, headers, self._date(headers), credentials)
+        added["authorization"] = f"{self.name} {credentials.access_key}:{steps.signature}"
+        return Signed(steps, added, path, bare_query(pairs))
+
+    def presign(
+        self, message: Message, credentials: Credentials, now: datetime, seconds: int
+    ) -> Signed:
+        for name in message.headers:
+            if not self.covers(name):
+                raise ValueError(
+                    f"This scheme cannot bind the header {name}: "
+                    f"only Content-Type, Content-MD5 and {self.signed_prefixes[0]}*."
+                )
+        pairs, expires = self._own_pairs(message), str(int(now.timestamp()) + seconds)
+        if token := token_of(credentials):
+            pairs.append((self.token_parameter, token))
+        path, steps = self._steps(message, pairs, message.headers, expires, credentials)
+        pairs += [
+            (self.key_parameter, credentials.access_key),
+            ("Expires", expires),
+            ("Signature", steps.signature),
+        ]
+        return Signed(steps, {}, path, bare_query(pairs))
+
+    def _own_pairs(self, message: Message) -> Pairs:
+        """The caller's parameters, without those of an earlier signature in the URL."""
+        pairs = parse_query(message.query)
+        if self.key_parameter not in dict(pairs):
+            return pairs
+        earlier = (self.key_parameter, self.token_parameter, "Expires", "Signature")
+        return [pair for pair in pairs if pair[0] not in earlier]
+
+    def _steps(
+        self, message: Message, pairs: Pairs, headers: dict[str, str], date: str, keys: Credentials
+    ) -> tuple[str, SigningSteps]:
+        path, resource = self._paths(message)
+        # The values of sub-resources are signed decoded.
+        signed = [f"{n}={v}" if v else n for n, v in sorted(pairs) if self._is_subresource(n)]
+        lines = [
+            message.method,
+            headers.get("content-md5", ""),
+            headers.get("content-type", ""),
+            date,
+        ]
+        lines += [
+            f"{n}:{headers[n]}" for n in sorted(headers) if n.startswith(self.signed_prefixes)
+        ]
+        lines.append(f"{resource}?{'&'.join(signed)}" if signed else resource)
+        to_sign = "\n".join(lines)
+        mac = hmac.digest(keys.secret_key.get_secret_value().encode(), to_bytes(to_sign), "sha1")
+        # It has no separate canonical request.
+        return path, SigningSteps(to_sign, to_sign, base64.b64encode(mac).decode())
+
+    def _date(self, headers: dict[str, str]) -> str:
+        return headers["date"]
+
+    @abstractmethod
+    def _is_subresource(self, name: str) -> bool:
+        """Whether a parameter of this name is signed. The lists are those of the vendors' SDKs."""
+
+
+_OBS_SUBRESOURCES = frozenset(
+    [
+        "acl",
+        "append",
+        "backtosource",
+        "bucketstatus",
+        "cors",
+        "delete",
+        "deletebucket",
+        "directcoldaccess",
+        "dispolicy",
+        "encryption",
+        "fileinterface",
+        "inventory",
+        "length",
+        "lifecycle",
+        "location",
+        "logging",
+        "metadata",
+        "modify",
+        "name",
+        "notification",
+        "object-lock",
+        "obsalias",
+        "obsbucketalias",
+        "obscompresspolicy",
+        "obsworkflowtriggerpolicy",
+        "partnumber",
+        "policy",
+        "policystatus",
+        "position",
+        "publicaccessblock",
+        "quota",
+        "rename",
+        "replication",
+        "requestpayment",
+        "response-cache-control",
+        "response-content-disposition",
+        "response-content-encoding",
+        "response-content-language",
+        "response-content-type",
+        "response-expires",
+        "restore",
+        "retention",
+        "storageclass",
+        "storageinfo",
+        "storagepolicy",
+        "tagging",
+        "torrent",
+        "truncate",
+        "uploadid",
+        "uploads",
+        "versionid",
+        "versioning",
+        "versions",
+        "website",
+        "x-image-process",
+        "x-image-save-bucket",
+        "x-image-save-object",
+        "x-oss-process",
+        "x-workflow-execution-state",
+        "x-workflow-execution-type",
+        "x-workflow-graph-name",
+        "x-workflow-limit",
+        "x-workflow-next-marker",
+        "x-workflow-prefix",
+        "x-workflow-start",
+        "x-workflow-template-name",
+    ]
+)
+_KS3_SUBRESOURCES = frozenset(
+    [
+        "accessmonitor",
+        "acl",
+        "action",
+        "adp",
+        "append",
+        "archiveDirectRead",
+        "asyntask",
+        "BucketPublicNetworkBlock",
+        "bucketqos",
+        "clear",
+        "compose",
+        "cors",
+        "crr",
+        "dataAccelerator",
+        "dataRedundancySwitch",
+        "dataRedundancyTransition",
+        "decompresspolicy",
+        "defaultObjectAcl",
+        "delete",
+        "domain",
+        "encryption",
+        "fetch",
+        "http2",
+        "id",
+        "inventory",
+        "jobId",
+        "jobs",
+        "lifecycle",
+        "location",
+        "logging",
+        "migration",
+        "mirror",
+        "notification",
+        "partNumber",
+        "policy",
+        "position",
+        "priority",
+        "PublicNetworkBlock",
+        "queryadp",
+        "querytask",
+        "quota",
+        "recover",
+        "recycle",
+        "requesterqos",
+        "requestPayment",
+        "response-cache-control",
+        "response-content-disposition",
+        "response-content-encoding",
+        "response-content-language",
+        "response-content-type",
+        "response-expires",
+        "restore",
+        "retention",
+        "storageClass",
+        "tagging",
+        "thumbnail",
+        "torrent",
+        "transferAcceleration",
+        "uploadId",
+        "uploads",
+        "versionId",
+        "versioning",
+        "versions",
+        "VpcAccessBlock",
+        "website",
+        "websiteConfig",
+        "worm",
+        "wormExtend",
+        "wormId",
+        "x-kss-process",
+    ]
+)
+
+
+class ObsScheme(_Sha1Scheme):
+    name, key_parameter = "OBS", "AccessKeyId"
+    token_header = token_parameter = "x-obs-security-token"
+    signed_prefixes = ("x-obs-",)
+    own_headers = frozenset({"date", token_header})
+    endpoint = (
+        r"obs(\.dualstack)?(\.\w+-[\w-]+)?"
+        r"\.(myhuaweicloud\.(com|cn|eu)|myhwclouds\.com|otc\.t-systems\.com)"
+    )
+
+    def error_in(self, headers: Mapping[str, str]) -> str:
+        return headers.get("x-obs-error-code", "")
+
+    def _is_subresource(self, name: str) -> bool:
+        return name.lower() in _OBS_SUBRESOURCES or name.lower().startswith("x-obs-")
+
+    def _date(self, headers: dict[str, str]) -> str:
+        return "" if "x-obs-date" in headers else headers["date"]
+
+    def _bucket_at(self, own_domain: str, bucket: str) -> str:
+        """OBS signs a domain in place of its bucket, unless it is a private cloud's endpoint."""
+        return bucket if own_domain.startswith(f"{bucket}.obs") else own_domain
+
+    def _path_style(self, path: str) -> str:
+        return path
+
+
+class Ks3Scheme(_Sha1Scheme):
+    name, key_parameter = "KSS", "KSSAccessKeyId"
+    # Kingsoft's Python SDK has no tokens. These are its Go SDK's.
+    token_header, token_parameter = "x-kss-security-token", "security-token"
+    signed_prefixes = ("x-kss-",)
+    own_headers = frozenset({"date", token_header})
+    endpoint = r"(ks3|kss)(-[\w-]+)?\.ksyun(cs)?\.com"
+
+    def _is_subresource(self, name: str) -> bool:
+        return name in _KS3_SUBRESOURCES or name == self.token_parameter
+
+    def _spell(self, path: str) -> str:
+        return path.replace("//", "/%2F")

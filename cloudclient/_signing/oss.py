@@ -1,0 +1,105 @@
+"""Alibaba OSS's OSS4-HMAC-SHA256."""
+
+import base64
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from .._credentials.model import Credentials, token_of
+from .encoding import Pairs, compact_time, encode, parse_query, sha256_hex, to_bytes
+from .scheme import Message, Signed, SigningSteps, derived_key, scope_part
+from .storage import StorageScheme, bare_query
+
+ALGORITHM = "OSS4-HMAC-SHA256"
+_UNSIGNED = "UNSIGNED-PAYLOAD"
+_URL_SIGNATURE = frozenset(
+    f"x-oss-{name}"
+    for name in (
+        *("additional-headers", "credential", "date", "expires"),
+        *("security-token", "signature", "signature-version"),
+    )
+)
+
+
+class OssScheme(StorageScheme):
+    signed_prefixes = ("x-oss-",)
+    own_headers = frozenset({"x-oss-date", "x-oss-content-sha256", "x-oss-security-token"})
+    endpoint = r"(oss(-[\w-]+)?|(ap|cn|eu|me|na|us)-[\w-]+\.oss)\.aliyuncs\.com"
+
+    def __init__(self, region: str, bucket: str | None, sign_headers: Iterable[str] = ()) -> None:
+        super().__init__(bucket, sign_headers)
+        self._region = scope_part("region", region)
+
+    def error_in(self, headers: Mapping[str, str]) -> str:
+        try:
+            return base64.b64decode(headers.get("x-oss-err", "")).decode()  # The body, for a HEAD.
+        except ValueError:
+            return ""
+
+    def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
+        stamp = compact_time(now)
+        added = {"x-oss-date": stamp, "x-oss-content-sha256": _UNSIGNED}
+        if token := token_of(credentials):
+            added["x-oss-security-token"] = token
+        pairs, headers = _own_pairs(message), message.headers | added
+        more = self._additional(headers)
+        path, steps = self._steps(message, pairs, headers, more, stamp, credentials)
+        listed = f",AdditionalHeaders={';'.join(more)}" if more else ""
+        added["authorization"] = (
+            f"{ALGORITHM} Credential={credentials.access_key}/{self._scope(stamp)}"
+            f"{listed},Signature={steps.signature}"
+        )
+        return Signed(steps, added, path, bare_query(pairs))
+
+    def presign(
+        self, message: Message, credentials: Credentials, now: datetime, seconds: int
+    ) -> Signed:
+        stamp, more = compact_time(now), self._additional(message.headers)
+        extra = {
+            "x-oss-signature-version": ALGORITHM,
+            "x-oss-date": stamp,
+            "x-oss-expires": str(seconds),
+            "x-oss-credential": f"{credentials.access_key}/{self._scope(stamp)}",
+            "x-oss-security-token": token_of(credentials),
+            "x-oss-additional-headers": ";".join(more),
+        }
+        pairs = _own_pairs(message) + [(name, value) for name, value in extra.items() if value]
+        path, steps = self._steps(message, pairs, message.headers, more, stamp, credentials)
+        return Signed(steps, {}, path, bare_query([*pairs, ("x-oss-signature", steps.signature)]))
+
+    def _additional(self, headers: dict[str, str]) -> list[str]:
+        """The headers that are signed only because the caller asked."""
+        names = (name for name, value in headers.items() if value and not _always_signed(name))
+        return sorted(name for name in names if name != "host" or name in self.requested_names)
+
+    def _steps(
+        self,
+        message: Message,
+        pairs: Pairs,
+        headers: dict[str, str],
+        more: list[str],
+        stamp: str,
+        keys: Credentials,
+    ) -> tuple[str, SigningSteps]:
+        path, resource = self._paths(message)
+        query = bare_query(sorted(pairs, key=lambda pair: (encode(pair[0]), encode(pair[1]))))
+        names = sorted(name for name in headers if _always_signed(name) or name in more)
+        block = "".join([f"{name}:{headers[name]}\n" for name in names])
+        canonical = f"{message.method}\n{resource}\n{query}\n{block}\n{';'.join(more)}\n{_UNSIGNED}"
+        to_sign = f"{ALGORITHM}\n{stamp}\n{self._scope(stamp)}\n{sha256_hex(to_bytes(canonical))}"
+        signature = self._signature(to_sign, keys.secret_key.get_secret_value(), stamp[:8])
+        return path, SigningSteps(canonical, to_sign, signature)
+
+    def _scope(self, stamp: str) -> str:
+        return f"{stamp[:8]}/{self._region}/oss/aliyun_v4_request"
+
+    def _key(self, secret: str, day: str) -> bytes:
+        return derived_key(f"aliyun_v4{secret}", day, self._region, "oss", "aliyun_v4_request")
+
+
+def _always_signed(name: str) -> bool:
+    return name.startswith("x-oss-") or name in ("content-md5", "content-type")
+
+
+def _own_pairs(message: Message) -> Pairs:
+    """The caller's parameters, without those of an earlier signature in the URL."""
+    return [pair for pair in parse_query(message.query) if pair[0] not in _URL_SIGNATURE]
