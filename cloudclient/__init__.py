@@ -34,6 +34,8 @@ _MODULES = {
         "WaitTimeoutError"
     ),
     "_resources.pages": "Page",
+    "_resources.subnet_flows": "Subnet",
+    "_resources.subnets": "AsyncSubnets Subnets",
     "_resources.vpc_flows": "Vpc",
     "_resources.vpcs": "AsyncVpcs Vpcs",
     "_signing.scheme": "SigningSteps",
@@ -91,6 +93,8 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
         WaitTimeoutError,
     )
     from ._resources.pages import Page
+    from ._resources.subnet_flows import Subnet
+    from ._resources.subnets import AsyncSubnets, Subnets
     from ._resources.vpc_flows import Vpc
     from ._resources.vpcs import AsyncVpcs, Vpcs
     from ._signing.scheme import SigningSteps
@@ -121,6 +125,7 @@ __all__ = [
     "AsyncAlibabaClient",
     "AsyncHuaweiClient",
     "AsyncKingsoftClient",
+    "AsyncSubnets",
     "AsyncVpcs",
     "AuthenticationError",
     "Balance",
@@ -166,6 +171,8 @@ __all__ = [
     "ServerError",
     "SigV4Auth",
     "SigningSteps",
+    "Subnet",
+    "Subnets",
     "UploadError",
     "Vpc",
     "Vpcs",

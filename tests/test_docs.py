@@ -76,10 +76,11 @@ async def test_python_examples(page, gateway, home, monkeypatch):
         assert tests or clouds.calls
 
 
-@pytest.mark.parametrize("line", "".join(blocks("signing.md", "sh")).splitlines())
-def test_command_examples(line, gateway, capsys):
+@pytest.mark.parametrize("line", "".join(blocks("command-line.md", "sh")).splitlines())
+def test_command_examples(line, gateway, route, capsys):
+    route.side_effect = gateway.transport.handle_request
     assert main(shlex.split(line)[1:]) == 0
-    assert capsys.readouterr().out.startswith("curl ")
+    assert capsys.readouterr().out.startswith(("curl ", "ID ", "[]", "cloudclient "))
 
 
 def test_ci_runs_the_readmes_command():

@@ -57,7 +57,7 @@ def describe(name, kind):
         return
     if issubclass(kind, Exception):
         yield f"{name} < {kind.__base__.__name__}"
-    made_by_us = "." in name or name.endswith("Vpcs") or name == "Fault"
+    made_by_us = "." in name or name.endswith(("Vpcs", "Subnets")) or name == "Fault"
     if inspect.isfunction(kind.__init__) and not made_by_us:
         yield f"{name}{call_form(kind.__init__)}"
     for member in members(kind):

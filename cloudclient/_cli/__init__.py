@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 import argparse
+import io
+import os
 import re
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 from .._errors import CloudError
 from .._version import __version__
-from . import sign
+from .terminal import printable
+
+_KEYS = "Keys come from the environment or the cloud's own files, never from flags."
+# Each command's module, and its line in the help.
+_COMMANDS = {
+    "demo": ("demo", "tour the SDK against a local gateway; needs no account"),
+    "check": ("check", "find out why the SDK does not work here, with reads only"),
+    "list": ("listing", "print the VPCs or the subnets of your account"),
+    "sign": ("sign", "print a signed curl command, valid for about 15 minutes"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,24 +34,23 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # The terminal may lack a name's characters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments, unknown = _parser().parse_known_args(argv)
-        if unknown:
-            flags = [word.partition("=")[0] for word in unknown[:1] if word.startswith("--")]
-            raise ValueError(f"unrecognized argument {''.join(flags)}".strip() + "; see --help")
-        if arguments.command == "sign":
-            sign.run(arguments)
-        else:
-            from . import demo  # It brings in the gateway, which `sign` does not need.
-
-            demo.run()
+        status = _run(argv)
+        sys.stdout.flush()
     except (ValueError, CloudError) as error:
-        print(f"cloudclient: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        print(f"cloudclient: {printable(' '.join(str(error).splitlines()))}", file=sys.stderr)
         return 2 if isinstance(error, ValueError) else 1
-    return 0
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # Python would flush again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status
 
 
-def _parser() -> argparse.ArgumentParser:
+def _run(argv: Sequence[str] | None) -> int:
     parser = _Parser(
         prog="cloudclient",
         description="Signed requests for Huawei Cloud, Kingsoft Cloud and Alibaba Cloud.",
@@ -48,14 +59,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"cloudclient {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    commands.add_parser("demo", help="tour the SDK against a local gateway; needs no account")
-    sign.add_arguments(
-        commands.add_parser(
-            "sign",
-            help="print a signed curl command",
-            description="Print a signed curl command, valid for about 15 minutes.",
-            epilog="Keys come from the environment or the cloud's own files, never from flags.",
-            allow_abbrev=False,
-        )
-    )
-    return parser
+    # Imported only here, so that Ctrl-C during the imports is caught too.
+    modules = {name: import_module(f"{__name__}.{file}") for name, (file, _) in _COMMANDS.items()}
+    for name, (_, line) in _COMMANDS.items():
+        command = commands.add_parser(name, help=line, description=line, allow_abbrev=False)
+        if name != "demo":
+            command.epilog = _KEYS
+            modules[name].add_arguments(command)
+
+    arguments, unknown = parser.parse_known_args(argv)
+    if unknown:
+        flags = [word.partition("=")[0] for word in unknown[:1] if word.startswith("--")]
+        raise ValueError(f"unrecognized argument {''.join(flags)}".strip() + "; see --help")
+    return modules[arguments.command or "demo"].run(arguments) or 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import asyncio
 import textwrap
 from typing import Any
@@ -18,7 +19,7 @@ from .._resources.vpcs import AsyncVpcs
 from ..testing import Gateway
 
 
-def run() -> None:
+def run(arguments: argparse.Namespace) -> None:
     keys = Credentials(access_key="DEMOACCESSKEY", secret_key="demo-secret-key")
     gateway = Gateway(keys)
     for number, name in enumerate(["web", "database", "staging"]):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import datetime, timezone, tzinfo
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AliasGenerator, ConfigDict, FailFast, GetCoreSchemaHandler
+from pydantic import AliasGenerator, BeforeValidator, ConfigDict, FailFast, GetCoreSchemaHandler
 from pydantic.alias_generators import to_pascal
 from pydantic_core import core_schema
 
@@ -90,5 +90,6 @@ def _first_of(expected: str, *choices: core_schema.CoreSchema) -> core_schema.Co
 Text = Annotated[str, NullAs(str)]
 Flag = Annotated[bool, NullAs(bool)]
 Texts = Annotated[tuple[str, ...], FAIL_FAST, NullAs(tuple)]
+Count = Annotated[int | None, BeforeValidator(lambda value: None if value == "" else value)]
 Items = Annotated[list[T], FAIL_FAST]
 UtcTime = Annotated[datetime | None, AssumeZone(timezone.utc)]

@@ -7,27 +7,47 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
+from ipaddress import IPv4Network
 from typing import Any, NamedTuple
 
+from .._arguments import cidr_block
 from .._credentials.model import Credentials, token_of
 
 
+class Declined(Exception):
+    """The account cannot do it. The argument is a key of each cloud's table of refusals."""
+
+
 @dataclass
-class StoredVpc:
+class Stored:
     id: str
     name: str
     cidr: str
-    description: str
     created_at: datetime
+    pending: bool
+
+    def report_pending(self) -> bool:
+        """A new resource is pending in the first reply that shows it, and ready from then on."""
+        pending, self.pending = self.pending, False
+        return pending
+
+
+@dataclass
+class StoredVpc(Stored):
+    description: str
     tags: dict[str, str] = field(default_factory=dict)
     group: str = ""
     """The enterprise project on Huawei, the resource group on Alibaba."""
-    pending: bool = False
 
-    def report_pending(self) -> bool:
-        """A new VPC is pending in the first reply that shows it, and ready from then on."""
-        pending, self.pending = self.pending, False
-        return pending
+
+@dataclass
+class StoredSubnet(Stored):
+    vpc_id: str
+    zone: str
+
+    @property
+    def available_ips(self) -> int:
+        return max(IPv4Network(self.cidr).num_addresses - 4, 0)
 
 
 def key_fields(
@@ -51,8 +71,9 @@ class Account:
     key: Callable[[str], Credentials | None]
     project_id: str
     vpcs: dict[str, StoredVpc] = field(default_factory=dict)
+    subnets: dict[str, StoredSubnet] = field(default_factory=dict)
     ranks: dict[str, int] = field(default_factory=dict)
-    """The order of creation, of deleted VPCs too, so that a marker outlives its VPC."""
+    """The order of creation, of deleted resources too, so that a marker outlives its own."""
     issued: dict[str, tuple[str, Credentials]] = field(default_factory=dict)
     """Each role and its temporary keys, by access key."""
     web_token: str | None = None
@@ -77,9 +98,49 @@ class Account:
         self.issued[keys.access_key] = role, keys
         return keys
 
-    def add_vpc(self, name: str, cidr: str, description: str = "", **more: Any) -> StoredVpc:
-        created_at = self.now().replace(microsecond=0)
-        vpc = StoredVpc(str(uuid.uuid4()), name, cidr, description, created_at, **more)
-        self.vpcs[vpc.id] = vpc
-        self.ranks[vpc.id] = len(self.ranks)
-        return vpc
+    def add_vpc(
+        self, name: str, cidr: str, description: str = "", pending: bool = False, **more: Any
+    ) -> StoredVpc:
+        id, created_at = self._new()
+        self.vpcs[id] = StoredVpc(
+            id, name, cidr_block(cidr), created_at, pending, description, **more
+        )
+        return self.vpcs[id]
+
+    def add_subnet(
+        self, vpc_id: str, name: str, cidr: str, zone: str, pending: bool = False
+    ) -> StoredSubnet:
+        block = IPv4Network(cidr_block(cidr))
+        if not block.subnet_of(IPv4Network(self.vpc(vpc_id).cidr)):
+            raise ValueError("the subnet's block is outside the VPC's")
+        if any(block.overlaps(IPv4Network(other.cidr)) for other in self.subnets_of(vpc_id)):
+            raise Declined("overlap")
+        id, created_at = self._new()
+        self.subnets[id] = StoredSubnet(id, name, str(block), created_at, pending, vpc_id, zone)
+        return self.subnets[id]
+
+    def vpc(self, id: str) -> StoredVpc:
+        if id not in self.vpcs:
+            raise Declined("no_vpc")
+        return self.vpcs[id]
+
+    def subnet(self, id: str) -> StoredSubnet:
+        if id not in self.subnets:
+            raise Declined("no_subnet")
+        return self.subnets[id]
+
+    def subnets_of(self, vpc_id: str | None) -> list[StoredSubnet]:
+        return [subnet for subnet in self.subnets.values() if vpc_id in (None, subnet.vpc_id)]
+
+    def delete_vpc(self, id: str) -> None:
+        if self.subnets_of(self.vpc(id).id):
+            raise Declined("has_subnets")
+        del self.vpcs[id]
+
+    def delete_subnet(self, id: str) -> None:
+        del self.subnets[self.subnet(id).id]
+
+    def _new(self) -> tuple[str, datetime]:
+        id = str(uuid.uuid4())
+        self.ranks[id] = len(self.ranks)
+        return id, self.now().replace(microsecond=0)

@@ -1,19 +1,19 @@
-"""Alibaba's ACS3 gateway, with its VPC actions."""
+"""Alibaba's ACS3 gateway."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from datetime import datetime
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import httpx
 
-from .._arguments import cidr_block
 from .._signing.acs3 import Acs3Scheme
 from . import _alibaba_identity as identity
-from ._account import Account, StoredVpc
+from . import _alibaba_network as network
+from ._account import Account
 from ._cloud import (
     WINDOW,
+    Body,
     Claim,
     Cloud,
     Received,
@@ -22,8 +22,6 @@ from ._cloud import (
     json_response,
     split_names,
 )
-
-Body = dict[str, Any]
 
 
 class Alibaba(Cloud):
@@ -45,6 +43,9 @@ class Alibaba(Cloud):
         "no_api": (404, "InvalidAction.NotFound", "Specified API is not found."),
         "bad_parameter": (400, "InvalidParameter", "Invalid parameter: {problem}"),
         "no_vpc": (404, "InvalidVpcId.NotFound", "Specified VPC does not exist."),
+        "no_subnet": (404, "InvalidVSwitchId.NotFound", "Specified vSwitch does not exist."),
+        "overlap": (400, "InvalidCidrBlock.Overlapped", "Specified block overlaps another."),
+        "has_subnets": (400, "DependencyViolation.VSwitch", "Specified VPC has vSwitches."),
         "token_reused": (400, "IdempotentParameterMismatch", "The parameters have changed."),
     }
 
@@ -102,17 +103,10 @@ class Alibaba(Cloud):
             raise self.refusal("nonce")
         self._nonces.add(nonce)
 
-        actions: dict[str, Callable[[Received], Body]] = {
-            "DescribeVpcs": self._describe,
-            "DescribeVpcAttribute": self._attributes,
-            "CreateVpc": self._create,
-            "ModifyVpcAttribute": self._modify,
-            "DeleteVpc": self._delete,
-        }
         action = request.header("x-acs-action")
         if (action, request.header("x-acs-version")) == ("AssumeRole", identity.VERSION):
             return _reply(request, identity.assume_role(self.account, request))
-        if action not in actions or request.header("x-acs-version") != "2016-04-28":
+        if action not in network.ACTIONS or request.header("x-acs-version") != "2016-04-28":
             raise self.refusal("no_api")
         token = (action, request.params.get("ClientToken", ""))
         if token in self._by_client_token:
@@ -120,57 +114,10 @@ class Alibaba(Cloud):
             if params != request.params:
                 raise self.refusal("token_reused")
         else:
-            body = actions[action](request)
+            body = network.ACTIONS[action](self.account, request)
             if token[1]:
                 self._by_client_token[token] = (request.params, body)
         return _reply(request, body)
-
-    def _describe(self, request: Received) -> Body:
-        params, region = request.params, request.params["RegionId"]
-        number, size = request.number("PageNumber", 1, 1), request.number("PageSize", 10, 1, 50)
-        vpcs = [
-            vpc
-            for vpc in self.account.vpcs.values()
-            if vpc.id in params.get("VpcId", vpc.id).split(",")
-            and vpc.name == params.get("VpcName", vpc.name)
-            and vpc.group == params.get("ResourceGroupId", vpc.group)
-        ]
-        page = [_show(vpc, region) for vpc in vpcs[(number - 1) * size : number * size]]
-        paging = {"TotalCount": len(vpcs), "PageNumber": number, "PageSize": size}
-        return {**paging, "Vpcs": {"Vpc": page}}
-
-    def _attributes(self, request: Received) -> Body:
-        vpc = self.account.vpcs.get(request.params["VpcId"])
-        return _show(vpc, request.params["RegionId"]) if vpc else {"VpcId": "", "Status": ""}
-
-    def _create(self, request: Received) -> Body:
-        params = request.params
-        keys = (name for name in params if name.startswith("Tag.") and name.endswith(".Key"))
-        vpc = self.account.add_vpc(
-            params.get("VpcName", ""),
-            cidr_block(params.get("CidrBlock", "172.16.0.0/12")),
-            params.get("Description", ""),
-            tags={params[key]: params.get(key.removesuffix("Key") + "Value", "") for key in keys},
-            group=params.get("ResourceGroupId", ""),
-            pending=True,
-        )
-        return {"VpcId": vpc.id, "VRouterId": f"vrt-{vpc.id}", "ResourceGroupId": vpc.group}
-
-    def _modify(self, request: Received) -> Body:
-        vpc, params = self._find(request), request.params
-        vpc.cidr = cidr_block(params.get("CidrBlock", vpc.cidr))
-        vpc.name = params.get("VpcName", vpc.name)
-        vpc.description = params.get("Description", vpc.description)
-        return {}
-
-    def _delete(self, request: Received) -> Body:
-        del self.account.vpcs[self._find(request).id]
-        return {}
-
-    def _find(self, request: Received) -> StoredVpc:
-        if vpc := self.account.vpcs.get(request.params["VpcId"]):
-            return vpc
-        raise self.refusal("no_vpc")
 
 
 def _date(text: str) -> datetime:
@@ -179,21 +126,3 @@ def _date(text: str) -> datetime:
 
 def _reply(request: Received, body: Body, status_code: int = 200) -> httpx.Response:
     return json_response({"RequestId": request.id.upper(), **body}, status_code)
-
-
-def _show(vpc: StoredVpc, region: str) -> Body:
-    return {
-        "VpcId": vpc.id,
-        "VpcName": vpc.name,
-        "Description": vpc.description,
-        "RegionId": region,
-        "Status": "Pending" if vpc.report_pending() else "Available",
-        "IsDefault": False,
-        "CidrBlock": vpc.cidr,
-        "Ipv6CidrBlock": "",
-        "CreationTime": f"{vpc.created_at:%Y-%m-%dT%H:%M:%SZ}",
-        "ResourceGroupId": vpc.group,
-        "VRouterId": f"vrt-{vpc.id}",
-        "VSwitchIds": {"VSwitchId": []},
-        "Tags": {"Tag": [{"Key": key, "Value": value} for key, value in vpc.tags.items()]},
-    }

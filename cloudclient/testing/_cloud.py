@@ -17,7 +17,9 @@ from .._arguments import json_text
 from .._credentials.model import Credentials, token_of
 from .._signing.encoding import parse_query, to_bytes, to_text
 from .._signing.scheme import ApiScheme, Message, SigningSteps
-from ._account import Account
+from ._account import Account, Declined
+
+Body = dict[str, Any]
 
 WINDOW = timedelta(minutes=15)
 
@@ -85,6 +87,8 @@ class Cloud(ABC):
                     return response
                 self._verify(request)
                 return self.serve(request)
+            except Declined as declined:
+                raise self.refusal(str(declined)) from None
             except (ValueError, LookupError, TypeError, AttributeError) as error:
                 problem = f"{error} is required" if isinstance(error, KeyError) else error
                 raise self.refusal("bad_parameter", problem=problem) from None

@@ -5,19 +5,19 @@ from __future__ import annotations
 import ssl
 import threading
 from collections import deque
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
 from email.utils import format_datetime
 from typing import Any
 
-from .. import _arguments as arguments
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
 from .._public import public
+from .._resources.subnet_flows import Subnet
 from .._resources.vpc_flows import Vpc
 from .._time import Clock, in_utc
-from ._account import Account, StoredBill, StoredVpc
+from ._account import Account, Declined, StoredBill, StoredSubnet, StoredVpc
 from ._alibaba import Alibaba
 from ._cloud import Cloud, Received
 from ._cloudmonitor import CloudMonitor
@@ -29,7 +29,7 @@ from ._serving import Outcome, Transport, serving
 
 @public
 class Gateway:
-    """A local stand-in for the three clouds, which all show the same VPCs.
+    """A local stand-in for the three clouds, which all show the same VPCs and subnets.
 
     It checks each signature from the bytes that it receives, and refuses as that cloud would.
 
@@ -78,6 +78,12 @@ class Gateway:
             return [_public(vpc) for vpc in self._account.vpcs.values()]
 
     @property
+    def subnets(self) -> list[Subnet]:
+        """The subnets that exist now, oldest first."""
+        with self._lock:
+            return [_public_subnet(subnet) for subnet in self._account.subnets.values()]
+
+    @property
     def events(self) -> list[dict[str, Any]]:
         """The CloudMonitor events stored, as they were sent."""
         return list(self._account.events)
@@ -116,7 +122,17 @@ class Gateway:
     def add_vpc(self, *, name: str, cidr: str, description: str = "") -> Vpc:
         """Add a VPC that is ready at once, and return it."""
         with self._lock:
-            return _public(self._account.add_vpc(name, arguments.cidr_block(cidr), description))
+            return _public(self._account.add_vpc(name, cidr, description))
+
+    def add_subnet(self, *, vpc_id: str, name: str, cidr: str, zone: str = "") -> Subnet:
+        """Add a subnet that is ready at once, and return it.
+
+        Raises:
+            ValueError: There is no such VPC, or the block is outside it or taken.
+        """
+        with self._lock, suppress(Declined):
+            return _public_subnet(self._account.add_subnet(vpc_id, name, cidr, zone))
+        raise ValueError("vpc_id must be a VPC's, and cidr must overlap none of its subnets.")
 
     def add_bill(
         self, *, month: str, product: str, cost: Decimal | str, project: str = "default"
@@ -187,3 +203,8 @@ def _public(vpc: StoredVpc) -> Vpc:
         description=vpc.description,
         created_at=vpc.created_at,
     )
+
+
+def _public_subnet(subnet: StoredSubnet) -> Subnet:
+    names = Subnet.model_fields.keys() - {"status"}
+    return Subnet(**{name: getattr(subnet, name) for name in names})

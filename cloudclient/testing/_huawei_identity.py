@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import json
-from typing import Any
 
 from ._account import Account, key_fields
-from ._cloud import Received
+from ._cloud import Body, Received
 
 DOMAIN_ID = "f9e8d7c6b5a4938271605f4e3d2c1b0a"
 SUBJECT = "subject-of-"
 
 _IAM_KEYS = "/v3.0/OS-CREDENTIAL/securitytokens"
 _TIME = "%Y-%m-%dT%H:%M:%S.%fZ"
-
-Body = dict[str, Any]
 
 
 def signed(account: Account, request: Received) -> Body | None:

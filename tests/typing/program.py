@@ -73,4 +73,14 @@ async def not_sync(kingsoft: cc.AsyncKingsoftClient, alibaba: cc.AsyncAlibabaCli
     assert_type(await kingsoft.vpcs.create(name="n", cidr="c"), cc.KingsoftVpc)
     assert_type((await kingsoft.billing.balance()).available, Decimal)
     assert_type(await alibaba.call("s", "A", version="1", model=Mine), Mine)
+    assert_type(huawei.subnets, cc.AsyncSubnets)
+    assert_type(await alibaba.subnets.list(vpc_id="v"), cc.Page[cc.Subnet])
+    assert_type(await kingsoft.request("GET", "/", service="s", model=list[Mine]), list[Mine])
+    paging = cc.ByPage("page", total="count", in_body=True)
+    walk = huawei.iter_request("GET", "/", service="s", items="a", paging=paging, model=Mine)
+    assert_type(walk, AsyncIterator[Mine])
+    async with huawei.stream("GET", "/", service="s") as response:
+        assert_type(response, httpx.Response)
+    cc.AsyncAlibabaClient(cc.AlibabaRole(provider, role_arn="a", timeout=5))
+    httpx.AsyncClient(auth=cc.OssAuth(region="r"))
     cc.AsyncHuaweiClient(http_client=httpx.Client())  # type: ignore[arg-type]

@@ -84,7 +84,7 @@ def essence(cloud, request):
     for extra in ("Service", "Region", "Accesskey", "SdkVersion", "Language"):
         params.pop(extra, None)
     # It counts lists from 0. Kingsoft's Terraform provider and Java SDK count from 1, as we do.
-    return {name.replace("VpcId.0", "VpcId.1"): value for name, value in params.items()}
+    return {name.replace(".0", ".1"): value for name, value in params.items()}
 
 
 def test_their_client_lists_vpcs_and_is_refused_with_a_wrong_secret(cloud, gateway):

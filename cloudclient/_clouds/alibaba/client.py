@@ -11,9 +11,11 @@ from ..._client.endpoints import Endpoints
 from ..._client.options import HttpClient
 from ..._client.resource import Resource
 from ..._public import public
+from ..._resources.subnets import AsyncSubnets, Subnets
 from .api import AlibabaApi
 from .items import Event, Metric
 from .keys import SEARCH
+from .subnets import AlibabaSubnetFlows
 from .uploads import AsyncUploader, Uploader, event_upload, metric_upload
 from .vpcs import AlibabaVpcFlows, AlibabaVpcs, AsyncAlibabaVpcs
 
@@ -37,6 +39,9 @@ class AlibabaClient(_Alibaba[httpx.Client], ActionClient[AlibabaApi]):
     vpcs = Resource(AlibabaVpcs, AlibabaVpcFlows)
     """The VPCs of the client's region."""
 
+    subnets = Resource(Subnets, AlibabaSubnetFlows)
+    """The subnets of the client's region."""
+
     events = Resource(Uploader[Event], event_upload)
     """Uploads custom events to CloudMonitor."""
 
@@ -55,6 +60,9 @@ class AsyncAlibabaClient(_Alibaba[httpx.AsyncClient], AsyncActionClient[AlibabaA
 
     vpcs = Resource(AsyncAlibabaVpcs, AlibabaVpcFlows)
     """The VPCs of the client's region."""
+
+    subnets = Resource(AsyncSubnets, AlibabaSubnetFlows)
+    """The subnets of the client's region."""
 
     events = Resource(AsyncUploader[Event], event_upload)
     """Uploads custom events to CloudMonitor."""

@@ -1,36 +1,19 @@
 """Alibaba VPCs."""
 
-import os
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping
 from ipaddress import IPv4Network
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AliasPath, BeforeValidator, Field
 
-from ... import _arguments as arguments
 from ..._calls.flow import Flow
-from ..._calls.reply import Reply
-from ..._errors import CloudError
 from ..._public import public
 from ..._resources.lifecycle import Options
-from ..._resources.models import PASCAL_CASE, Flag, Items, Model, Text, Texts, UtcTime
-from ..._resources.pages import Page, read_marker, write_marker
+from ..._resources.models import PASCAL_CASE, Flag, Items, Text, Texts, UtcTime
+from ..._resources.pages import Page
 from ..._resources.vpc_flows import Vpc, VpcFlows
 from ..._resources.vpcs import AsyncVpcs, Vpcs
-from .api import AlibabaApi
-
-T = TypeVar("T")
-
-VERSION = "2016-04-28"
-MAX_PAGE = 50
-_MARKER_KIND = "Alibaba VPCs"
-_PARAMETERS = {
-    "name": "VpcName",
-    "cidr": "CidrBlock",
-    "description": "Description",
-    "resource_group_id": "ResourceGroupId",
-    "client_token": "ClientToken",
-}
+from .network import AlibabaNetwork, Listing, done, new_token
 
 
 def _tags(tags: Any) -> Any:
@@ -66,97 +49,32 @@ class AlibabaVpc(Vpc):
     )
 
 
-class _Many(Model):
-    vpcs: Items[AlibabaVpc] = Field(validation_alias=AliasPath("Vpcs", "Vpc"))
-    TotalCount: int | None = None
-    PageNumber: int | None = None
-    PageSize: int | None = None
-    RequestId: str | None = None
+class _Many(Listing):
+    items: Items[AlibabaVpc] = Field(validation_alias=AliasPath("Vpcs", "Vpc"))
 
 
-class _Done(Model):
-    RequestId: str
-
-
-class AlibabaVpcFlows(VpcFlows[AlibabaVpc]):
-    ready_statuses = frozenset({"Available", "Created"})
-
-    def __init__(self, api: AlibabaApi) -> None:
-        self._api = api
-
-    def _list(
-        self, limit: int | None, marker: str | None, filters: Options
-    ) -> Flow[Page[AlibabaVpc]]:
-        offset, _ = read_marker(_MARKER_KIND, marker)
-        wanted = min(limit or MAX_PAGE, MAX_PAGE)
-        # Pages are numbered, so take the smallest size whose page holds most of what is wanted.
-        size = max(range(wanted, MAX_PAGE + 1), key=lambda n: min(n - offset % n, wanted))
-        number, skip = offset // size + 1, offset % size
-
-        def parse(reply: Reply) -> Page[AlibabaVpc]:
-            page = reply.model(_Many)
-            vpcs = page.vpcs[skip : skip + wanted]
-            end = offset + len(vpcs)
-            if page.TotalCount is None:
-                more = len(vpcs) == min(wanted, size - skip)
-            else:
-                more = bool(page.vpcs) and end < page.TotalCount
-            resized = number > 1 and page.PageSize not in (None, size)
-            if page.PageNumber not in (None, number) or resized or (more and not vpcs):
-                raise ValueError(f"the marker does not advance, as this is not page {number}")
-            next_marker = write_marker(_MARKER_KIND, end) if more else None
-            return Page(vpcs, next_marker, page.RequestId or reply.request_id())
-
-        params = {"PageNumber": number, "PageSize": size, **_parameters(filters)}
-        return self._send("DescribeVpcs", params, parse)
-
-    def _get(self, id: str) -> Flow[AlibabaVpc]:
-        def parse(reply: Reply) -> AlibabaVpc:
-            fields = reply.json()
-            if isinstance(fields, dict):
-                request_id = fields.pop("RequestId", None)
-                if fields.get("VpcId") == "" or (request_id and not fields.get("VpcId")):
-                    raise self._missing(id, request_id)
-            return AlibabaVpc.model_validate(fields)
-
-        return self._send("DescribeVpcAttribute", {"VpcId": id}, parse)
+class AlibabaVpcFlows(AlibabaNetwork[AlibabaVpc], VpcFlows[AlibabaVpc]):
+    word, marker_kind, model, many = "Vpc", "Alibaba VPCs", AlibabaVpc, _Many
+    list_action, get_action = "DescribeVpcs", "DescribeVpcAttribute"
+    parameters: ClassVar = {
+        "name": "VpcName",
+        "cidr": "CidrBlock",
+        "description": "Description",
+        "resource_group_id": "ResourceGroupId",
+        "client_token": "ClientToken",
+    }
 
     def _create(self, fields: Options, tags: Mapping[str, str]) -> Flow[AlibabaVpc]:
-        params: dict[str, Any] = {
-            "ClientToken": _new_token(),
-            "Tag": [{"Key": key, "Value": value} for key, value in tags.items()],
-            **_parameters(fields),
-        }
-        arguments.text("client_token", params["ClientToken"])  # Only it makes a repeat safe.
-        created = yield from self._send("CreateVpc", params, lambda r: r.model(AlibabaVpc))
-        try:
-            return (yield from self._get(created.id))
-        except CloudError:  # The VPC exists, so its id must reach the caller all the same.
-            known = {name: fields.get(name, "") for name in ("name", "cidr", "description")}
-            return created.model_copy(update={**known, "tags": dict(tags)})
+        pairs = [{"Key": key, "Value": value} for key, value in tags.items()]
+        known = {name: fields.get(name, "") for name in ("name", "cidr", "description")}
+        return self._post({"Tag": pairs, **self._named(fields)}, {**known, "tags": dict(tags)})
 
     def _update(self, id: str, fields: Options) -> Flow[AlibabaVpc]:
-        yield from self._send("ModifyVpcAttribute", {"VpcId": id, **_parameters(fields)}, _done)
+        yield from self._send("ModifyVpcAttribute", {"VpcId": id, **self._named(fields)}, done)
         return (yield from self._read_back(id))
 
     def _delete(self, id: str) -> Flow[None]:
-        return self._send("DeleteVpc", {"VpcId": id, "ClientToken": _new_token()}, _done)
-
-    def _send(self, action: str, params: dict[str, Any], parse: Callable[[Reply], T]) -> Flow[T]:
-        query = {"RegionId": self._api.region, **params}
-        return self._api.send("vpc", action, VERSION, parse, {"query": query, "idempotent": True})
-
-
-def _parameters(fields: Options) -> Options:
-    return {_PARAMETERS[name]: value for name, value in fields.items()}
-
-
-def _new_token() -> str:
-    return os.urandom(16).hex()
-
-
-def _done(reply: Reply) -> None:
-    reply.model(_Done)
+        return self._send("DeleteVpc", {"VpcId": id, "ClientToken": new_token()}, done)
 
 
 class AlibabaVpcs(Vpcs[AlibabaVpc]):

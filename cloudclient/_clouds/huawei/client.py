@@ -18,12 +18,14 @@ from ..._client.resource import Resource
 from ..._credentials.model import Credentials, Provider
 from ..._credentials.search import Settings
 from ..._public import public
+from ..._resources.subnets import AsyncSubnets, Subnets
 from ..._time import Clock
 from .api import HuaweiApi
 from .hosts import configured_hosts
 from .ids import Ids
 from .keys import SEARCH
 from .scope import Scope, configured_scope
+from .subnets import HuaweiSubnetFlows
 from .vpcs import AsyncHuaweiVpcs, HuaweiVpcFlows, HuaweiVpcs
 
 
@@ -129,6 +131,9 @@ class HuaweiClient(_Huawei[httpx.Client], RequestClient[HuaweiApi]):
     vpcs = Resource(HuaweiVpcs, HuaweiVpcFlows)
     """The VPCs of the client's region."""
 
+    subnets = Resource(Subnets, HuaweiSubnetFlows)
+    """The subnets of the client's region."""
+
 
 @public
 class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncRequestClient[HuaweiApi]):
@@ -141,3 +146,6 @@ class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncRequestClient[HuaweiApi
 
     vpcs = Resource(AsyncHuaweiVpcs, HuaweiVpcFlows)
     """The VPCs of the client's region."""
+
+    subnets = Resource(AsyncSubnets, HuaweiSubnetFlows)
+    """The subnets of the client's region."""

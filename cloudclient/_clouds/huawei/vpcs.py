@@ -1,23 +1,19 @@
 """Huawei VPCs, through the v1 API: the v3 replies to create and update are undocumented."""
 
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping
 from ipaddress import IPv4Network
-from typing import Annotated, Any, TypeVar
+from typing import Annotated
 
-from ... import _arguments as arguments
+from pydantic import Field
+
 from ..._calls.flow import Flow
-from ..._calls.reply import Reply
 from ..._public import public
 from ..._resources.lifecycle import Options
 from ..._resources.models import FAIL_FAST, Flag, Items, Model, NullAs, Text, UtcTime
 from ..._resources.pages import Page
 from ..._resources.vpc_flows import Vpc, VpcFlows
 from ..._resources.vpcs import AsyncVpcs, Vpcs
-from .api import HuaweiApi
-
-T = TypeVar("T")
-
-DEFAULT_LIMIT = 2000
+from .network import HuaweiNetwork
 
 
 @public
@@ -41,74 +37,27 @@ class HuaweiVpc(Vpc):
 
 
 class _One(Model):
-    vpc: HuaweiVpc
+    item: HuaweiVpc = Field(validation_alias="vpc")
 
 
 class _Many(Model):
-    vpcs: Items[HuaweiVpc]
+    items: Items[HuaweiVpc] = Field(validation_alias="vpcs")
 
 
-class HuaweiVpcFlows(VpcFlows[HuaweiVpc]):
-    ready_statuses = frozenset({"OK", "ACTIVE"})
-    failed_statuses = frozenset({"ERROR", "DOWN"})
-
-    def __init__(self, api: HuaweiApi) -> None:
-        self._api = api
-
-    def _list(
-        self, limit: int | None, marker: str | None, filters: Options
-    ) -> Flow[Page[HuaweiVpc]]:
-        def parse(reply: Reply) -> Page[HuaweiVpc]:
-            size = limit or DEFAULT_LIMIT
-            vpcs = reply.model(_Many).vpcs[:size]
-            if marker is not None and any(vpc.id == marker for vpc in vpcs):
-                raise ValueError("the marker does not advance, as the page holds it again")
-            # v1 gives no next marker. A full page may have more after it.
-            return Page(vpcs, vpcs[-1].id if len(vpcs) == size else None, reply.request_id())
-
-        params = {"limit": limit, "marker": marker, **filters}
-        return self._send("list", "GET", None, parse, params=params)
-
-    def _get(self, id: str) -> Flow[HuaweiVpc]:
-        return self._send("get", "GET", id, _one)
+class HuaweiVpcFlows(HuaweiNetwork[HuaweiVpc], VpcFlows[HuaweiVpc]):
+    collection, one, many = "vpcs", _One, _Many
 
     def _create(self, fields: Options, tags: Mapping[str, str]) -> Flow[HuaweiVpc]:
         if any("*" in key for key in tags):
             raise ValueError("A tag's key must not hold '*': Huawei ends the key there.")
         tagged = {"tags": [f"{key}*{value}" for key, value in tags.items()]} if tags else {}
-        return self._send(
-            "create", "POST", None, _one, body={"vpc": {**fields, **tagged}}, idempotent=False
-        )
+        return self._post({"vpc": {**fields, **tagged}})
 
     def _update(self, id: str, fields: Options) -> Flow[HuaweiVpc]:
-        return self._send("update", "PUT", id, _one, body={"vpc": fields})
+        return self._send("update", "PUT", self._path(id), self._one, body={"vpc": fields})
 
     def _delete(self, id: str) -> Flow[None]:
-        return self._send("delete", "DELETE", id, _nothing)
-
-    def _send(
-        self,
-        verb: str,
-        method: str,
-        id: str | None,
-        parse: Callable[[Reply], T],
-        idempotent: bool = True,
-        **parts: Any,
-    ) -> Flow[T]:
-        path = "/v1/{project_id}/vpcs"
-        if id is not None:
-            path += "/" + arguments.path_segment("id", id)
-        name = f"vpcs.{verb}"
-        return self._api.send(name, "vpc", method, path, parse, idempotent=idempotent, **parts)
-
-
-def _one(reply: Reply) -> HuaweiVpc:
-    return reply.model(_One).vpc
-
-
-def _nothing(reply: Reply) -> None:
-    if reply.body:
-        reply.json()  # Some proxy's web page is no proof of a deletion.
+        return self._delete_at(self._path(id))
 
 
 class HuaweiVpcs(Vpcs[HuaweiVpc]):

@@ -11,10 +11,12 @@ from ..._client.endpoints import Endpoints
 from ..._client.options import HttpClient
 from ..._client.resource import Resource
 from ..._public import public
+from ..._resources.subnets import AsyncSubnets, Subnets
 from ..._resources.vpcs import AsyncVpcs, Vpcs
 from .api import KingsoftApi
 from .billing import AsyncBilling, Billing, BillingFlows
 from .keys import SEARCH
+from .subnets import KingsoftSubnetFlows
 from .vpcs import KingsoftVpc, KingsoftVpcFlows
 
 
@@ -37,6 +39,9 @@ class KingsoftClient(_Kingsoft[httpx.Client], ActionClient[KingsoftApi]):
     vpcs = Resource(Vpcs[KingsoftVpc], KingsoftVpcFlows)
     """The VPCs of the client's region."""
 
+    subnets = Resource(Subnets, KingsoftSubnetFlows)
+    """The subnets of the client's region."""
+
     billing = Resource(Billing, BillingFlows)
     """The account's balance and bills."""
 
@@ -52,6 +57,9 @@ class AsyncKingsoftClient(_Kingsoft[httpx.AsyncClient], AsyncActionClient[Kingso
 
     vpcs = Resource(AsyncVpcs[KingsoftVpc], KingsoftVpcFlows)
     """The VPCs of the client's region."""
+
+    subnets = Resource(AsyncSubnets, KingsoftSubnetFlows)
+    """The subnets of the client's region."""
 
     billing = Resource(AsyncBilling, BillingFlows)
     """The account's balance and bills."""

@@ -1,0 +1,111 @@
+"""What Alibaba's VPCs and vSwitches share: the actions, pages and replies of its VPC service."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, TypeVar, cast
+
+from ... import _arguments as arguments
+from ..._calls.flow import Flow
+from ..._calls.reply import Reply
+from ..._errors import CloudError
+from ..._resources.lifecycle import Lifecycle, Options, R_co
+from ..._resources.models import Model
+from ..._resources.pages import Page, read_marker, write_marker
+from .api import AlibabaApi
+
+T = TypeVar("T")
+
+VERSION = "2016-04-28"
+MAX_PAGE = 50
+
+
+class Listing(Model):
+    items: Any
+    TotalCount: int | None = None
+    PageNumber: int | None = None
+    PageSize: int | None = None
+    RequestId: str | None = None
+
+
+class _Done(Model):
+    RequestId: str
+
+
+class AlibabaNetwork(Lifecycle[R_co]):
+    ready_statuses = frozenset({"Available", "Created"})
+
+    word: ClassVar[str]
+    """What its actions and parameters call the resource."""
+    list_action: ClassVar[str]
+    get_action: ClassVar[str]
+    parameters: ClassVar[Mapping[str, str]]
+    """Alibaba's name for each of our arguments."""
+    marker_kind: ClassVar[str]
+    """Stored markers depend on it, so it never changes."""
+    model: ClassVar[Any]
+    many: ClassVar[type[Listing]]
+
+    def __init__(self, api: AlibabaApi) -> None:
+        self._api = api
+
+    def _list(self, limit: int | None, marker: str | None, filters: Options) -> Flow[Page[R_co]]:
+        offset, _ = read_marker(self.marker_kind, marker)
+        size = wanted = min(limit or MAX_PAGE, MAX_PAGE)
+        # Pages are numbered, so take the smallest size whose page holds most of what is wanted.
+        if offset % size:
+            size = max(range(wanted, MAX_PAGE + 1), key=lambda n: min(n - offset % n, wanted))
+        number, skip = offset // size + 1, offset % size
+
+        def parse(reply: Reply) -> Page[R_co]:
+            page = reply.model(self.many)
+            items = page.items[skip : skip + wanted]
+            end = offset + len(items)
+            if page.TotalCount is None:
+                more = len(items) == min(wanted, size - skip)
+            else:
+                more = bool(page.items) and end < page.TotalCount
+            resized = number > 1 and page.PageSize not in (None, size)
+            if page.PageNumber not in (None, number) or resized or (more and not items):
+                raise ValueError(f"the marker does not advance, as this is not page {number}")
+            next_marker = write_marker(self.marker_kind, end) if more else None
+            return Page(items, next_marker, page.RequestId or reply.request_id())
+
+        params = {"PageNumber": number, "PageSize": size, **self._named(filters)}
+        return self._send(self.list_action, params, parse)
+
+    def _get(self, id: str) -> Flow[R_co]:
+        def parse(reply: Reply) -> R_co:
+            fields = reply.json()
+            if isinstance(fields, dict):
+                request_id = fields.pop("RequestId", None)
+                if fields.get(key) == "" or (request_id and not fields.get(key)):
+                    raise self._missing(id, request_id)
+            return cast(R_co, self.model.model_validate(fields))
+
+        key = f"{self.word}Id"
+        return self._send(self.get_action, {key: id}, parse)
+
+    def _post(self, params: dict[str, Any], known: Mapping[str, Any]) -> Flow[R_co]:
+        """The reply holds only an id, so we read the rest. `known` stands in if that fails."""
+        params = {"ClientToken": new_token(), **params}
+        arguments.text("client_token", params["ClientToken"])  # Only it makes a repeat safe.
+        created = yield from self._send(f"Create{self.word}", params, lambda r: r.model(self.model))
+        try:
+            return (yield from self._get(created.id))
+        except CloudError:  # It exists, so its id must reach the caller all the same.
+            return cast(R_co, created.model_copy(update=known))
+
+    def _named(self, fields: Options) -> Options:
+        return {self.parameters[name]: value for name, value in fields.items() if value is not None}
+
+    def _send(self, action: str, params: dict[str, Any], parse: Callable[[Reply], T]) -> Flow[T]:
+        query = {"RegionId": self._api.region, **params}
+        return self._api.send("vpc", action, VERSION, parse, {"query": query, "idempotent": True})
+
+
+def new_token() -> str:
+    return os.urandom(16).hex()
+
+
+def done(reply: Reply) -> None:
+    reply.model(_Done)

@@ -1,0 +1,99 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from cloudclient.testing import Fault
+from cloudclient.testing._serving import Outcome
+from tests.support import refusal
+
+HOSTILE = "a\x1b[2J\r\n\x9b\u202e\x7fb"
+one_cloud = pytest.mark.parametrize("cloud", ["huawei"])
+
+
+def fill(gateway, *names):
+    return [gateway.add_vpc(name=name, cidr="10.0.0.0/16") for name in names]
+
+
+def test_a_table_lines_up(account, gateway):
+    fill(gateway, "生产网络", "web", "cafe\u0301")
+    status, out, _ = account.run("list", "vpcs")
+    head, *rows = out.splitlines()
+    assert (status, head.split()) == (0, ["ID", "NAME", "CIDR", "STATUS", "CREATED_AT"])
+    assert [row.index("10.0.0.0") - head.index("CIDR") for row in rows] == [-4, 0, 1]
+
+
+def test_subnets(account, gateway):
+    (vpc,) = fill(gateway, "web")
+    subnet = gateway.add_subnet(vpc_id=vpc.id, name="front", cidr="10.0.1.0/24", zone="zone-a")
+    row = account.run("list", "subnets")[1].splitlines()[1].split()
+    assert row[:5] + row[6:] == [subnet.id, "front", vpc.id, "10.0.1.0/24", "zone-a", "252"]
+
+
+@pytest.mark.parametrize(("limit", "count"), [(None, 60), (1, 1), (55, 55), (10**30, 60)])
+def test_json_and_the_limit(account, gateway, limit, count):
+    ids = [vpc.id for vpc in fill(gateway, *["网络"] * 60)]
+    out = account.run("list", "vpcs", "--json", *(["--limit", str(limit)] if limit else []))[1]
+    assert [(vpc["id"], vpc["name"]) for vpc in json.loads(out)] == [
+        (id, "网络") for id in ids[:count]
+    ]
+
+
+def test_an_empty_account(account):
+    assert account.run("list", "subnets", "--json")[:2] == (0, "[]\n")
+    assert len(account.run("list", "vpcs")[1].splitlines()) == 1
+
+
+def test_no_control_character_reaches_the_terminal(cloud, account, gateway):
+    fill(gateway, HOSTILE)
+    table, array = account.run("list", "vpcs")[1], account.run("list", "vpcs", "--json")[1]
+    account.alter = lambda request, answer: Outcome(refusal(cloud, 400, "Bad", HOSTILE))
+    status, out, error = account.run("list", "vpcs")
+    assert (status, out, json.loads(array)[0]["name"], len(table.splitlines())) == (
+        1,
+        "",
+        HOSTILE,
+        2,
+    )
+    assert (table + array + error).replace("\n", "").isprintable()
+
+
+@one_cloud
+@pytest.mark.parametrize("words", [["vpcs", "--limit", "0"], ["vpcs", "--limit", "x"], ["disks"]])
+def test_wrong_usage(account, words):
+    assert (account.run("list", *words)[:2], account.requests) == ((2, ""), [])
+
+
+def start(account):
+    command = [sys.executable, "-m", "cloudclient", *account.words("list", "vpcs")]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+
+
+@one_cloud
+def test_a_terminal_that_lacks_a_character(account, gateway, monkeypatch):
+    fill(gateway, "网")
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    with start(account) as process:
+        assert b"\\u7f51" in process.communicate()[0]
+
+
+@one_cloud
+def test_a_closed_pipe(account):
+    with start(account) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+@one_cloud
+def test_ctrl_c(account, gateway):
+    gateway.inject(Fault.delay(60))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A runner may ignore it.
+    with start(account) as process:
+        signal.signal(signal.SIGINT, before)
+        while not account.requests and process.poll() is None:
+            time.sleep(0.01)
+        process.send_signal(signal.SIGINT)
+        assert (process.communicate(), process.returncode) == ((b"", b""), 130)
