@@ -4,6 +4,7 @@ import asyncio
 import json
 import pickle
 import re
+import threading
 from datetime import timedelta
 
 import httpx
@@ -83,9 +84,13 @@ async def test_three_lifetimes_with_200_tasks(
 ):
     """STS is throttled at the first renewal and down at the second, and the token is rotated."""
 
-    async def wave():
+    async def wave(tasks):
         await asyncio.gather(*(client.vpcs.list() for _ in range(tasks)))
+        # A renewal may outlast the calls, and the clock must not jump in the middle of one.
+        while "cloudclient-credentials" in {t.name for t in set(threading.enumerate()) - earlier}:
+            await asyncio.sleep(0.001)
 
+    earlier = set(threading.enumerate())
     clock, trouble, tasks = FakeClock(), [], 200 if mode == "async" else 5
     gateway, broken = Gateway(KEYS, clock=clock), Gateway(KEYS, clock=clock)
 
@@ -103,12 +108,12 @@ async def test_three_lifetimes_with_200_tasks(
         gateway.trust_token(f"token-{number}")
         (home / "token").write_text(f"token-{number}")
         trouble += faults
-        await wave()
+        await wave(tasks)
         for _ in range(100):  # A renewal that failed is tried again after a pause.
             if list(gateway.issued.values()).count(ROUTES[name].role) == number:
                 break
             clock.advance(seconds=1)
-            await client.vpcs.list()
+            await wave(1)
         assert (trouble, list(gateway.issued.values()).count(ROUTES[name].role)) == ([], number)
         clock.now += lifetime - timedelta(minutes=4)
 
