@@ -4,10 +4,10 @@ import asyncio
 
 from httpx_aiohttp import HttpxAiohttpClient
 
-from cloudclient import AsyncAlibabaClient, AsyncHuaweiClient
+from cloudclient import AsyncHuaweiClient
+from tests.benchmarks import peers, trust
 from tests.benchmarks.measure import cpu_each, in_turn, row
-from tests.support import KEYS, PROJECT, REGIONS
-from tests.vendors import sdks
+from tests.support import KEYS, PROJECT
 
 
 def run(url):
@@ -16,7 +16,7 @@ def run(url):
     def shared(call, tasks, count):
         async def worker():
             for _ in range(count // tasks):
-                await call()
+                assert len(await call()) == 2
 
         async def work():
             await asyncio.gather(*(worker() for _ in range(tasks)))
@@ -34,24 +34,20 @@ def run(url):
         },
         rounds=7,
     )
-    row("Async call, 500 tasks", "ourselves with 1 task", took["many"], took["one"], "µs", 1.3)
+    row("Async call, 500 tasks", "ourselves with 1 task", took["many"], took["one"], "µs", 1.2)
     row("Async call, 500 tasks", "ourselves on httpx-aiohttp", took["many"], took["extra"], "µs")
 
-    (sdk, models), region = sdks.alibaba(url), REGIONS["alibaba"]
-    alibaba = AsyncAlibabaClient(KEYS, region=region, endpoint=url)
+    def alibaba(work, tasks, count, goal=None):
+        lists = peers.async_alibaba(url)
+        took = in_turn({name: shared(call, tasks, count) for name, call in lists.items()}, rounds=7)
+        row(work, peers.PACKAGES["alibaba"], took["ours"], took["sdk"], "µs", goal)
 
-    def theirs():
-        return sdk.describe_vpcs_async(models.DescribeVpcsRequest(region_id=region))
+    alibaba("Async list of 2, 1 task", 1, 300, 0.15)
+    alibaba("Async list of 2, 100 tasks", 100, 1000, 0.15)
+    with trust.trusting(trust.USUAL):
+        alibaba("The same with 1 task, trusting certifi's whole bundle", 1, 50)
 
-    for tasks, label in ((1, "1 task"), (100, "100 tasks")):
-        samplers = {
-            "ours": shared(alibaba.vpcs.list, tasks, 300),
-            "sdk": shared(theirs, tasks, 300),
-        }
-        took = in_turn(samplers, rounds=7)
-        work = f"Async Alibaba call, {label}"
-        row(work, "alibabacloud-vpc20160428", took["ours"], took["sdk"], "µs")
-
-    for client in (default, aiohttp, alibaba):
+    for client in (default, aiohttp):
         loop.run_until_complete(client.aclose())
+    loop.run_until_complete(loop.shutdown_asyncgens())
     loop.close()

@@ -1,15 +1,14 @@
-"""Sync `vpcs.list`, from the call to the parsed result."""
+"""Sync `vpcs.list`, from the call to the parsed result, and the making of more clients."""
 
-import json
 from datetime import datetime
 
 import httpx
 from pydantic import BaseModel
 
-from cloudclient import AlibabaClient, HuaweiClient, KingsoftClient
+from cloudclient import Credentials, HuaweiClient
+from tests.benchmarks import peers
 from tests.benchmarks.measure import calls, in_turn, row
 from tests.support import KEYS, PROJECT, REGIONS
-from tests.vendors import sdks
 
 
 class PlainVpc(BaseModel):
@@ -25,56 +24,60 @@ class PlainPage(BaseModel):
     vpcs: list[PlainVpc]
 
 
-def compare(size, count, **lists):
+def compare(size, count, lists):
     for call in lists.values():
         assert len(call()) == size
     return in_turn({name: calls(call, count) for name, call in lists.items()})
 
 
-def huawei(url, size, count, goal):
-    sdk, models = sdks.huawei(url)
-    with HuaweiClient(KEYS, project_id=PROJECT, endpoint=url) as client, httpx.Client() as http:
-        target = f"{url}/v1/{PROJECT}/vpcs?limit={size}"
-        took = compare(
-            size,
-            count,
-            ours=lambda: client.vpcs.list(limit=size),
-            sdk=lambda: sdk.list_vpcs(models.ListVpcsRequest(limit=size)).vpcs,
-            plain=lambda: PlainPage.model_validate_json(http.get(target).content).vpcs,
-        )
-    work, unit = f"Sync `vpcs.list`, {size:,} VPCs", "µs" if size == 2 else "ms"
-    row(work, "huaweicloudsdkvpc", took["ours"], took["sdk"], unit, goal)
+def huawei(url, size, count, unit, goal):
+    target = f"{url}/v1/{PROJECT}/vpcs?limit={size}"
+    with httpx.Client() as http:
+        plain = {"plain": lambda: PlainPage.model_validate_json(http.get(target).content).vpcs}
+        took = compare(size, count, peers.huawei(url, size) | plain)
+    work = f"Sync list of {size:,}, Huawei"
+    row(work, peers.PACKAGES["huawei"], took["ours"], took["sdk"], unit, goal)
     row(work, "unsigned httpx and a six-field model", took["ours"], took["plain"], unit)
 
 
 def kingsoft(url):
-    sdk, models = sdks.kingsoft(url)
-    with KingsoftClient(KEYS, region=REGIONS["kingsoft"], endpoint=url) as client:
-        took = compare(
-            2,
-            200,
-            ours=client.vpcs.list,
-            sdk=lambda: json.loads(sdk.DescribeVpcs(models.DescribeVpcsRequest()))["VpcSet"],
-        )
-    row("Sync `vpcs.list`, Kingsoft", "kingsoftcloud-sdk-python", took["ours"], took["sdk"], "µs")
+    took = compare(2, 100, peers.kingsoft(url))
+    work = "Sync list of 2, Kingsoft"
+    row(work, peers.PACKAGES["kingsoft"], took["ours"], took["sdk"], "µs", 0.4)
 
 
 def alibaba(url):
-    (sdk, models), region = sdks.alibaba(url), REGIONS["alibaba"]
-    with AlibabaClient(KEYS, region=region, endpoint=url) as client:
-        took = compare(
-            2,
-            200,
-            ours=client.vpcs.list,
-            sdk=lambda: (
-                sdk.describe_vpcs(models.DescribeVpcsRequest(region_id=region)).body.vpcs.vpc
-            ),
-        )
-    row("Sync `vpcs.list`, Alibaba", "alibabacloud-vpc20160428", took["ours"], took["sdk"], "µs")
+    with httpx.Client() as http:
+
+        def bare():
+            return http.post(url, headers={"x-acs-action": "DescribeVpcs"}).json()["Vpcs"]["Vpc"]
+
+        took = compare(2, 200, peers.alibaba(url) | {"bare": bare})
+    package = peers.PACKAGES["alibaba"]
+    row("Sync list of 2, Alibaba", package, took["ours"], took["sdk"], "µs", 0.4)
+    row("The same by httpx alone, unsigned and untyped", package, took["bare"], took["sdk"], "µs")
+
+
+def more_clients(url):
+    def make():
+        return HuaweiClient(KEYS, region=REGIONS["huawei"], project_id=PROJECT, endpoint=url)
+
+    tenant = Credentials(access_key="TENANT", secret_key="tenant-secret")
+    with make() as client:
+        works = {
+            "call": lambda: client.vpcs.list(limit=2),
+            "client": lambda: make().vpcs,
+            "copy": lambda: client.with_options(credentials=tenant, region="eu-west-101").vpcs,
+        }
+        took = in_turn({name: calls(work, 200) for name, work in works.items()})
+    peer = "our list of 2"
+    row("A second client", peer, took["client"], took["call"], "µs", 1)
+    row("`with_options`, other keys and region", peer, took["copy"], took["call"], "µs", 0.2)
 
 
 def run(url):
-    huawei(url, size=2, count=200, goal=0.4)
-    huawei(url, size=2000, count=5, goal=0.06)
+    huawei(url, size=2, count=200, unit="µs", goal=0.4)
     kingsoft(url)
     alibaba(url)
+    huawei(url, size=2000, count=10, unit="ms", goal=0.055)
+    more_clients(url)

@@ -13,10 +13,14 @@ ROUNDS = 25
 
 
 def cpu_each(work, count):
-    """The CPU seconds of this process for each of the `count` things that `work` does."""
+    """The CPU seconds of this process for each of the `count` things that `work` does.
+
+    The collector stays on, and the young garbage that `work` leaves is collected on its time.
+    """
     gc.collect()
     start = time.process_time()
     work()
+    gc.collect(1)
     return (time.process_time() - start) / count
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import httpx
 
-from cloudclient import HuaweiAuth, HuaweiClient
+from cloudclient import ByLastId, HuaweiAuth, HuaweiClient
 from tests.benchmarks.measure import in_new_process, row
 from tests.support import KEYS
 
@@ -12,6 +12,21 @@ from tests.support import KEYS
 def iterate(url, count):
     with HuaweiClient(KEYS, project_id=str(count), endpoint=url) as client:
         assert sum(1 for _ in client.vpcs.iter()) == count
+
+
+def iterate_any(url, count):
+    with HuaweiClient(KEYS, project_id=str(count), endpoint=url) as client:
+        path, paging = "/v1/{project_id}/vpcs", ByLastId()
+        vpcs = client.iter_request("GET", path, service="vpc", items="vpcs", paging=paging)
+        assert sum(1 for _ in vpcs) == count
+
+
+def download(url, mebibytes):
+    with (
+        HuaweiClient(KEYS, project_id="p", endpoint=url) as client,
+        client.stream("GET", f"/mebibytes/{mebibytes}", service="vpc") as response,
+    ):
+        assert sum(map(len, response.iter_bytes())) == mebibytes << 20
 
 
 def upload(url, mebibytes):
@@ -33,7 +48,11 @@ def run(url):
             )
         ]
 
-    large, small = peak("iterate", 200_000), peak("iterate", 20_000)
-    row("Peak memory, `iter` over 200,000 VPCs", "the same over 20,000", large, small, "MiB", 1.1)
-    large, small = peak("upload", 1024), peak("upload", 100)
-    row("Peak memory, 1 GiB unsigned upload", "the same with 100 MiB", large, small, "MiB", 1.1)
+    for label, work, size in (
+        ("`vpcs.iter` over 200,000", "iterate", 200_000),
+        ("`iter_request` over 200,000", "iterate_any", 200_000),
+        ("`stream` of 1,000 MiB", "download", 1000),
+        ("unsigned upload of 1,000 MiB", "upload", 1000),
+    ):
+        large, small = peak(work, size), peak(work, size // 10)
+        row(f"Peak memory, {label}", "a tenth of the size", large, small, "MiB", 1.1)

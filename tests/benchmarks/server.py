@@ -1,51 +1,31 @@
-"""A server of canned replies, run as a process of its own so that its CPU time is not counted."""
+"""A TLS server of canned replies. It is a process of its own, so its CPU time is not counted."""
 
 import asyncio
 import json
+import ssl
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from urllib.parse import parse_qsl
 
-
-def huawei_vpc(number):
-    return {
-        "id": f"6f1d2c3b-4a59-4e68-9b7a-{number:012}",
-        "name": f"vpc-{number}",
-        "description": "",
-        "cidr": "10.0.0.0/16",
-        "status": "OK",
-        "routes": [],
-        "enterprise_project_id": "0",
-        "tenant_id": "0a1b2c3d4e5f60718293a4b5c6d7e8f9",
-        "created_at": "2025-03-04T05:06:07",
-        "updated_at": "2025-03-04T05:06:07",
-        "block_service_endpoint_states": "off",
-        "enable_network_address_usage_metrics": False,
-    }
+from tests.benchmarks import replies
 
 
-def action_vpc(number, **own):
-    return {"VpcId": f"vpc-{number}", "VpcName": "web", "CidrBlock": "10.0.0.0/16", **own}
+def head_of(length, kind="application/json"):
+    return (
+        "HTTP/1.1 200 OK\r\nDate: Tue, 04 Mar 2025 05:06:07 GMT\r\nServer: api-gateway\r\n"
+        f"Connection: keep-alive\r\nX-Request-Id: {replies.REQUEST_ID}\r\n"
+        f"Content-Type: {kind}\r\nContent-Length: {length}\r\n\r\n"
+    ).encode()
 
 
 def http(body):
-    data = json.dumps(body).encode()
-    head = b"HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nX-Request-Id: 5d0c1f7e\r\n"
-    return b"%bContent-Length: %d\r\n\r\n%b" % (head, len(data), data)
+    data = json.dumps(body, separators=(",", ":")).encode()
+    return head_of(len(data)) + data
 
 
-KINGSOFT = http(
-    {"RequestId": "r", "VpcSet": [action_vpc(n, CreateTime="2024-03-05 14:07:08") for n in (0, 1)]}
-)
-ALIBABA = http(
-    {
-        "RequestId": "r",
-        "TotalCount": 2,
-        "Vpcs": {"Vpc": [action_vpc(n, CreationTime="2025-03-14T09:26:53Z") for n in (0, 1)]},
-    }
-)
+KINGSOFT, ALIBABA = http(replies.KINGSOFT), http(replies.ALIBABA)
 
 
 @lru_cache(maxsize=4)
@@ -55,11 +35,18 @@ def huawei(target):
     params, project = dict(parse_qsl(query)), path.split("/")[2]
     start = int(params["marker"][-12:]) + 1 if "marker" in params else 0
     end = min(start + int(params.get("limit", 2000)), int(project) if project.isdigit() else 2000)
-    return http({"vpcs": [huawei_vpc(number) for number in range(start, end)]})
+    return http({"vpcs": [replies.huawei_vpc(number) for number in range(start, end)]})
+
+
+async def download(writer, mebibytes):
+    writer.write(head_of(mebibytes << 20, "application/octet-stream"))
+    for _ in range(mebibytes):
+        writer.write(bytes(2**20))
+        await writer.drain()
 
 
 async def talk(reader, writer):
-    with suppress(asyncio.IncompleteReadError, asyncio.CancelledError, ConnectionError):
+    with suppress(asyncio.IncompleteReadError, asyncio.CancelledError, OSError):
         while head := (await reader.readuntil(b"\r\n\r\n")).decode().lower():
             left = int(head.partition("content-length:")[2].partition("\r")[0] or 0)
             while left:
@@ -67,23 +54,31 @@ async def talk(reader, writer):
             target = head.split()[1]
             if "/vpcs" in target:
                 writer.write(huawei(target))
+            elif target.startswith("/mebibytes/"):
+                await download(writer, int(target.rpartition("/")[2]))
             else:
                 writer.write(ALIBABA if "x-acs-action" in head else KINGSOFT)
     writer.close()
 
 
-async def main():
-    server = await asyncio.start_server(talk, "127.0.0.1", 0, backlog=2048)
+async def main(certificate):
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    tls.load_cert_chain(certificate)
+    server = await asyncio.start_server(talk, "127.0.0.1", 0, backlog=2048, ssl=tls)
     print(server.sockets[0].getsockname()[1], flush=True)
     await asyncio.to_thread(sys.stdin.read)  # Until the benchmark ends, however it ends.
 
 
 @contextmanager
-def running():
+def running(authority):
+    """Yields the URL of a server with a certificate from this trustme authority."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-m", __name__], **pipes) as process:
-        yield f"http://127.0.0.1:{int(process.stdout.readline())}"
+    with (
+        authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.tempfile() as certificate,
+        subprocess.Popen([sys.executable, "-m", __name__, certificate], **pipes) as process,
+    ):
+        yield f"https://127.0.0.1:{int(process.stdout.readline())}"
 
 
 if __name__ == "__main__":
-    asyncio.run(main())
+    asyncio.run(main(sys.argv[1]))

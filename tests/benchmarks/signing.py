@@ -1,7 +1,10 @@
-"""Signing a request that is already built. Each request is built untimed, and signed once."""
+"""Signing a request that is already built. Each request is built untimed, and signed once.
 
-import hashlib
-import hmac
+The parameters are out of order. Each peer does the whole job, as its own client would: the date,
+and any nonce or hash of the body.
+"""
+
+from email.utils import formatdate
 from types import SimpleNamespace
 
 import awscrt.auth
@@ -10,99 +13,183 @@ import botocore.auth
 import botocore.credentials
 import httpx
 import httpx_auth
+import ks3.auth
+import obs
+import requests
+from alibabacloud_oss_v2 import types as oss_types
+from alibabacloud_oss_v2.signer import SignerV4
+from alibabacloud_tea_openapi.utils import Utils
 from botocore.awsrequest import AWSRequest
 from huaweicloudsdkcore.sdk_request import SdkRequest
-from huaweicloudsdkcore.signer.signer import Signer
+from huaweicloudsdkcore.signer.signer import DerivationAKSKSigner, Signer
+from requests_aws4auth import AWS4Auth
 
-from cloudclient import HuaweiAuth, SigV4Auth
+import cloudclient as ours
 from tests.benchmarks.measure import cpu_each, in_turn, row
 from tests.support import KEYS, PROJECT, SECRET
 
-HOST, PATH = "127.0.0.1", f"/v1/{PROJECT}/vpcs"
-PARAMS = [("limit", "2"), ("marker", "13551d6b-755d-4757-b956-536f674975c0")]
-QUERY = "&".join(map("=".join, PARAMS))
+# Nothing is sent, to these hosts or to any other.
+HOST, PATH = "vpc.example.com", f"/v1/{PROJECT}/vpcs"
+PARAMS = {"marker": "13551d6b-755d-4757-b956-536f674975c0", "limit": "2"}
+QUERY = "&".join(map("=".join, PARAMS.items()))
+URL = f"https://{HOST}{PATH}?{QUERY}"
 HEADERS = {"Content-Type": "application/json"}
+BUCKET, KEY, PART = "photos", "2025/03/cat.jpg", {"uploadId": "0004B9895DBB", "partNumber": "2"}
+ACCESS_KEY, REGION = KEYS.access_key, "cn-north-4"
 COUNT = 500
 
 
 def signing(build, sign):
     def sample():
-        requests = [build() for _ in range(COUNT)]
+        built = [build() for _ in range(COUNT)]
 
         def work():
-            for request in requests:
-                sign(request)
+            while built:
+                sign(built.pop())
 
         return cpu_each(work, COUNT)
 
     return sample
 
 
-def through_httpx(auth, params=PARAMS):
+def through_httpx(auth, method="GET", url=URL, headers=HEADERS):
     return signing(
-        lambda: httpx.Request("GET", f"https://{HOST}{PATH}", params=params, headers=HEADERS),
+        lambda: httpx.Request(method, url, headers=headers),
         lambda request: next(auth.sync_auth_flow(request)),
     )
 
 
-def huawei_sdk():
+def part_url(endpoint):
+    return str(httpx.URL(f"https://{BUCKET}.{endpoint}/{KEY}", params=PART))
+
+
+def huawei_sdk(sign):
+    query = list(PARAMS.items())
     return signing(
         lambda: SdkRequest(
-            "GET", host=HOST, resource_path=PATH, query_params=PARAMS, header_params=dict(HEADERS)
+            "GET", host=HOST, resource_path=PATH, query_params=query, header_params=dict(HEADERS)
         ),
-        Signer(SimpleNamespace(ak=KEYS.access_key, sk=SECRET)).sign,
+        sign,
     )
+
+
+def huawei():
+    signer = Signer(SimpleNamespace(ak=ACCESS_KEY, sk=SECRET))
+    return through_httpx(ours.HuaweiAuth(KEYS)), huawei_sdk(signer.sign)
+
+
+def v11():
+    signer = DerivationAKSKSigner(SimpleNamespace(ak=ACCESS_KEY, sk=SECRET))
+    auth = ours.HuaweiV11Auth(KEYS, region=REGION, service="iotdm")
+    return through_httpx(auth), huawei_sdk(lambda request: signer.sign(request, "iotdm", REGION))
+
+
+def kingsoft(placement="header"):
+    auth = ours.KingsoftAuth(KEYS, region=REGION, service="vpc", placement=placement)
+    return through_httpx(auth), signing(
+        lambda: requests.Request("GET", URL, headers=HEADERS).prepare(),
+        AWS4Auth(ACCESS_KEY, SECRET, REGION, "vpc"),
+    )
+
+
+def alibaba():
+    headers, algorithm = {"x-acs-action": "DescribeVpcs", "x-acs-version": "1"}, "ACS3-HMAC-SHA256"
+
+    def sign(request):
+        payload = Utils.hash(b"", algorithm).hex()
+        request.headers["x-acs-date"] = Utils.get_timestamp()
+        request.headers["x-acs-signature-nonce"] = Utils.get_nonce()
+        request.headers["x-acs-content-sha256"] = payload
+        signature = Utils.get_authorization(request, algorithm, payload, ACCESS_KEY, SECRET)
+        request.headers["Authorization"] = signature
+
+    return through_httpx(ours.Acs3Auth(KEYS), headers=headers), signing(
+        lambda: SimpleNamespace(
+            method="GET", pathname=PATH, query=PARAMS, headers={"host": HOST, **headers}
+        ),
+        sign,
+    )
+
+
+def obs_signers():
+    host = f"obs.{REGION}.myhuaweicloud.com"
+    adapter = obs.convertor.Adapter("obs")
+    signer = obs.auth.Authentication(ACCESS_KEY, SECRET, False, adapter, host, False)
+
+    def sign(headers):
+        headers["Date"] = formatdate(usegmt=True)
+        headers["Authorization"] = signer.doAuth("PUT", BUCKET, KEY, PART, headers)["Authorization"]
+
+    return through_httpx(ours.ObsAuth(KEYS), "PUT", part_url(host)), signing(HEADERS.copy, sign)
+
+
+def ks3_signers():
+    url = part_url("ks3-cn-beijing.ksyuncs.com")
+    return through_httpx(ours.Ks3Auth(KEYS), "PUT", url), signing(
+        HEADERS.copy,
+        lambda sent: ks3.auth.add_auth_header(ACCESS_KEY, SECRET, sent, "PUT", BUCKET, KEY, PART),
+    )
+
+
+def oss_signers():
+    url, keys = part_url("oss-cn-hangzhou.aliyuncs.com"), oss_types.Credentials(ACCESS_KEY, SECRET)
+
+    def build():
+        request = oss_types.HttpRequest("PUT", url, headers=HEADERS)
+        return oss_types.SigningContext("oss", REGION, BUCKET, KEY, request, keys)
+
+    auth = ours.OssAuth(KEYS, region=REGION)
+    return through_httpx(auth, "PUT", url), signing(build, SignerV4().sign)
+
+
+def aws():
+    return through_httpx(ours.SigV4Auth(KEYS, region=REGION, service="vpc"))
 
 
 def boto():
-    keys = botocore.credentials.Credentials(KEYS.access_key, SECRET)
-    return signing(
-        lambda: AWSRequest("GET", f"https://{HOST}{PATH}?{QUERY}", headers=HEADERS),
-        botocore.auth.SigV4Auth(keys, "vpc", "us-east-1").add_auth,
+    keys = botocore.credentials.Credentials(ACCESS_KEY, SECRET)
+    return aws(), signing(
+        lambda: AWSRequest("GET", URL, headers=HEADERS),
+        botocore.auth.SigV4Auth(keys, "vpc", REGION).add_auth,
     )
 
 
+def for_httpx():
+    return aws(), through_httpx(httpx_auth.AWS4Auth(ACCESS_KEY, SECRET, REGION, "vpc"))
+
+
 def crt():
-    keys = awscrt.auth.AwsCredentialsProvider.new_static(KEYS.access_key, SECRET)
+    keys = awscrt.auth.AwsCredentialsProvider.new_static(ACCESS_KEY, SECRET)
 
     def sign(request):  # A config holds the date, so each request needs its own.
         config = awscrt.auth.AwsSigningConfig(
-            credentials_provider=keys, region="us-east-1", service="vpc"
+            credentials_provider=keys, region=REGION, service="vpc"
         )
         awscrt.auth.aws_sign_request(request, config).result()
 
     headers = [("Host", HOST), *HEADERS.items()]
-    return signing(
+    return aws(), signing(
         lambda: awscrt.http.HttpRequest("GET", f"{PATH}?{QUERY}", awscrt.http.HttpHeaders(headers)),
         sign,
     )
 
 
+ROWS = (
+    ("Huawei", "huaweicloudsdkcore", huawei, 0.7),
+    ("Huawei V11", "huaweicloudsdkcore", v11, 0.7),
+    ("Kingsoft", "requests-aws4auth, as in its SDK", kingsoft, 0.7),
+    ("Kingsoft, in the URL", "the same, in a header", lambda: kingsoft("query"), 0.7),
+    ("Alibaba", "alibabacloud-tea-openapi", alibaba, 0.7),
+    ("OBS", "esdk-obs-python", obs_signers, 0.7),
+    ("KS3", "ks3sdk", ks3_signers, 0.7),
+    ("OSS", "alibabacloud-oss-v2", oss_signers, 0.7),
+    ("SigV4", "botocore", boto, 0.33),
+    ("SigV4", "httpx-auth", for_httpx, None),
+    ("SigV4", "awscrt", crt, None),
+)
+
+
 def run(url):
-    huawei, aws = HuaweiAuth(KEYS), SigV4Auth(KEYS, region="us-east-1", service="vpc")
-    key = SECRET.encode()
-    took = in_turn(
-        {
-            "huawei": through_httpx(huawei),
-            "unsorted": through_httpx(huawei, PARAMS[::-1]),
-            "sdk": huawei_sdk(),
-            "aws": through_httpx(aws),
-            "botocore": boto(),
-            "httpx-auth": through_httpx(
-                httpx_auth.AWS4Auth(KEYS.access_key, SECRET, "us-east-1", "vpc")
-            ),
-            "awscrt": crt(),
-            "bare": signing(
-                lambda: b"x" * 300,
-                lambda text: hmac.digest(key, hashlib.sha256(text).hexdigest().encode(), "sha256"),
-            ),
-        },
-        rounds=75,
-    )
-    sdk = "huaweicloudsdkcore `Signer.sign`"
-    row("Sign a GET, Huawei", sdk, took["huawei"], took["sdk"], "µs", 0.7)
-    row("The same, parameters out of order", sdk, took["unsorted"], took["sdk"], "µs")
-    row("Sign a GET, Huawei", "bare SHA-256 and HMAC", took["huawei"], took["bare"], "µs")
-    row("Sign a GET, SigV4", "botocore `add_auth`", took["aws"], took["botocore"], "µs", 0.33)
-    for peer in ("httpx-auth", "awscrt"):
-        row("Sign a GET, SigV4", peer, took["aws"], took[peer], "µs")
+    for scheme, peer, signers, goal in ROWS:
+        took = in_turn(dict(zip(("ours", "theirs"), signers(), strict=True)), rounds=75)
+        row(f"Sign, {scheme}", peer, took["ours"], took["theirs"], "µs", goal)

@@ -6,13 +6,10 @@ from importlib import metadata
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from tests.benchmarks import trust
 from tests.benchmarks.measure import in_new_process, in_turn, row
+from tests.benchmarks.peers import PACKAGES
 
-PACKAGES = {
-    "huawei": "huaweicloudsdkvpc",
-    "kingsoft": "kingsoftcloud-sdk-python",
-    "alibaba": "alibabacloud-vpc20160428",
-}
 FIRST_CALLS = {
     "huawei": "sdk.list_vpcs(models.ListVpcsRequest(limit=2))",
     "kingsoft": "sdk.DescribeVpcs(models.DescribeVpcsRequest())",
@@ -44,7 +41,7 @@ def run(url):
         }
     )
     work = "`from cloudclient import AsyncHuaweiClient`"
-    row(work, "httpx and one pydantic model", took["ours"], took["floor"], "ms", 1.25)
+    row(work, "httpx and one pydantic model", took["ours"], took["floor"], "ms", 1.15)
 
     for cloud, package in PACKAGES.items():
         project = "project_id='p', " * (cloud == "huawei")
@@ -53,9 +50,10 @@ def run(url):
             f"c.{cloud.title()}Client(keys, region='r', {project}endpoint={url!r}).vpcs.list(2)"
         )
         theirs = f"from tests.vendors import sdks; sdk, models = sdks.{cloud}({url!r})\n"
-        took = in_turn({"ours": cpu_of(ours), "sdk": cpu_of(theirs + FIRST_CALLS[cloud])}, rounds=7)
+        programs = {"ours": ours, "sdk": theirs + FIRST_CALLS[cloud]}
+        took = in_turn({n: cpu_of(trust.as_by_default() + code) for n, code in programs.items()})
         work = f"Cold start to first page, {cloud.title()}"
-        row(work, package, took["ours"], took["sdk"], "ms")
+        row(work, package, took["ours"], took["sdk"], "ms", 1 if cloud == "huawei" else None)
 
     for package in PACKAGES.values():
         sizes = [installed_size("cloudclient")], [installed_size(package)]

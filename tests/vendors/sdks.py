@@ -20,7 +20,8 @@ def kingsoft(url, secret=SECRET):
     from ksyun.common.profile.client_profile import ClientProfile
     from ksyun.common.profile.http_profile import HttpProfile
 
-    http = HttpProfile(protocol="http", endpoint=url.removeprefix("http://"), keepAlive=True)
+    protocol, _, host = url.partition("://")
+    http = HttpProfile(protocol=protocol, endpoint=host, keepAlive=True)
     keys = Credential(ACCESS_KEY, secret)
     return client.VpcClient(keys, "cn-shanghai-2", ClientProfile(httpProfile=http)), models
 
@@ -29,11 +30,12 @@ def alibaba(url, secret=SECRET):
     from alibabacloud_tea_openapi.models import Config
     from alibabacloud_vpc20160428 import client, models
 
+    protocol, _, host = url.partition("://")
     config = Config(
         access_key_id=ACCESS_KEY,
         access_key_secret=secret,
         region_id="cn-hangzhou",
-        endpoint=url.removeprefix("http://"),
-        protocol="http",
+        endpoint=host,
+        protocol=protocol,
     )
     return client.Client(config), models

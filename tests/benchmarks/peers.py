@@ -1,0 +1,71 @@
+"""The same listing by us and by each vendor's SDK, as a function that returns the VPCs."""
+
+import asyncio
+import json
+import logging
+
+import trustme
+
+from cloudclient import AlibabaClient, AsyncAlibabaClient, HuaweiClient, KingsoftClient
+from tests.benchmarks import server, trust
+from tests.support import KEYS, PROJECT, REGIONS
+from tests.vendors import sdks
+
+PACKAGES = {
+    "huawei": "huaweicloudsdkvpc",
+    "kingsoft": "kingsoftcloud-sdk-python",
+    "alibaba": "alibabacloud-vpc20160428",
+}
+
+
+def huawei(url, size=2):
+    client = HuaweiClient(KEYS, project_id=PROJECT, endpoint=url, max_retries=0)
+    sdk, models = sdks.huawei(url)
+    return {
+        "ours": lambda: client.vpcs.list(limit=size),
+        "sdk": lambda: sdk.list_vpcs(models.ListVpcsRequest(limit=size)).vpcs,
+    }
+
+
+def kingsoft(url):
+    client = KingsoftClient(KEYS, region=REGIONS["kingsoft"], endpoint=url, max_retries=0)
+    sdk, models = sdks.kingsoft(url)
+    return {
+        "ours": lambda: client.vpcs.list(limit=2),
+        "sdk": lambda: json.loads(sdk.DescribeVpcs(models.DescribeVpcsRequest()))["VpcSet"],
+    }
+
+
+def alibaba(url):
+    client = AlibabaClient(KEYS, region=REGIONS["alibaba"], endpoint=url, max_retries=0)
+    sdk, models = sdks.alibaba(url)
+    return {
+        "ours": lambda: client.vpcs.list(limit=2),
+        "sdk": lambda: sdk.describe_vpcs(_describe(models)).body.vpcs.vpc,
+    }
+
+
+def async_alibaba(url):
+    client = AsyncAlibabaClient(KEYS, region=REGIONS["alibaba"], endpoint=url, max_retries=0)
+    sdk, models = sdks.alibaba(url)
+
+    async def theirs():
+        return (await sdk.describe_vpcs_async(_describe(models))).body.vpcs.vpc
+
+    return {"ours": lambda: client.vpcs.list(limit=2), "sdk": theirs}
+
+
+def _describe(models):
+    return models.DescribeVpcsRequest(region_id=REGIONS["alibaba"], page_size=2)
+
+
+def check_verification():
+    """No one may save time by skipping the check of the certificate."""
+    logging.disable()
+    with server.running(trustme.CA()) as stranger:
+        for peers in (huawei, kingsoft, alibaba):
+            for name, call in peers(stranger).items():
+                assert trust.refuses_strangers(call), (peers, name)
+        for name, call in async_alibaba(stranger).items():
+            assert trust.refuses_strangers(lambda call=call: asyncio.run(call())), name
+    logging.disable(logging.NOTSET)
