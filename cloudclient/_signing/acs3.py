@@ -22,7 +22,7 @@ class Acs3Scheme(ApiScheme):
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
         added = {
-            "x-acs-date": now.strftime("%Y-%m-%dT%H:%M:%SZ"),
+            "x-acs-date": f"{now.isoformat()[:19]}Z",
             "x-acs-content-sha256": sha256_hex(message.body),
         }
         if "x-acs-signature-nonce" not in message.headers:
@@ -49,4 +49,4 @@ class Acs3Scheme(ApiScheme):
 
     def _steps(self, canonical: str, secret: str) -> SigningSteps:
         to_sign = f"{ALGORITHM}\n{sha256_hex(to_bytes(canonical))}"
-        return SigningSteps(canonical, to_sign, self._signature(to_sign, secret))
+        return SigningSteps(canonical, to_sign, self._signature(to_sign, (secret,)).hex())

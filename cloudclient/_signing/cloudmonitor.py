@@ -1,17 +1,16 @@
 """Alibaba CloudMonitor's hmac-sha1."""
 
 import hashlib
-import hmac
 from datetime import datetime
-from email.utils import format_datetime
 
 from .._credentials.model import Credentials, token_of
-from .encoding import parse_query, to_bytes
+from .encoding import http_time, parse_query
 from .scheme import ApiScheme, Message, Signed, SigningSteps
 
 
 class CloudMonitorScheme(ApiScheme):
     signed_names = frozenset({"content-md5", "content-type", "date"})
+    digest = "sha1"
     signed_prefixes = ("x-cms-", "x-acs-")
     own_headers = frozenset({"content-md5", "date", "x-cms-caller-type", "x-cms-security-token"})
     expired_token = r"token\W+(?:has |is )?expired|expired\W+(?:security )?token"
@@ -19,7 +18,7 @@ class CloudMonitorScheme(ApiScheme):
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
         defaults = {
-            "date": format_datetime(now, usegmt=True),
+            "date": http_time(now),
             "x-cms-api-version": "1.0",
             "x-cms-ip": "127.0.0.1",
             "x-cms-signature": "hmac-sha1",
@@ -57,7 +56,7 @@ class CloudMonitorScheme(ApiScheme):
                 f"{message.path}?{query}" if query else message.path,
             ]
         )
-        signature = hmac.digest(secret.encode(), to_bytes(to_sign), "sha1").hex().upper()
+        signature = self._signature(to_sign, (secret,)).hex().upper()
         return SigningSteps(to_sign, to_sign, signature)  # It has no separate canonical request.
 
 

@@ -54,15 +54,23 @@ def reencode_segments(path: str) -> str:
 
 def keep_dots_escaped(path: str, original: str) -> str:
     """Escape the `.` and `..` segments that decoding made, which httpx would resolve."""
-    if re.search(DOT_SEGMENT, original):  # The path is one that httpx does not get to tidy.
+    # If the original has them too, it is a path that httpx does not get to tidy.
+    if "/." not in path or re.search(DOT_SEGMENT, original):
         return path
     return re.sub(DOT_SEGMENT, lambda dots: dots[0].replace(".", "%2E"), path)
 
 
 def parse_query(query: str) -> Pairs:
     """The decoded pairs. A plus is a space, since that is how httpx writes one."""
-    pieces = (piece.partition("=") for piece in query.replace("+", " ").split("&") if piece)
-    return [(decode(name), decode(value)) for name, _, value in pieces]
+    pairs = [piece.partition("=")[::2] for piece in query.replace("+", " ").split("&") if piece]
+    return [(decode(name), decode(value)) for name, value in pairs] if "%" in query else pairs
+
+
+def encode_pairs(pairs: Pairs) -> Pairs:
+    """Each name and value, encoded. One look at them all serves the usual query."""
+    if _is_plain("".join(map("".join, pairs))):
+        return pairs
+    return [(encode(name), encode(value)) for name, value in pairs]
 
 
 def write_query(pairs: Iterable[tuple[str, str]]) -> str:
@@ -87,3 +95,9 @@ def compact_time(now: datetime) -> str:
     """As 20250304T050607Z. strftime alone would take a tenth of the time of a signature."""
     day = now.year * 10_000 + now.month * 100 + now.day
     return f"{day}T{str(now.hour * 10_000 + now.minute * 100 + now.second).zfill(6)}Z"
+
+
+def http_time(now: datetime) -> str:
+    """As Tue, 04 Mar 2025 05:06:07 GMT. Unlike strftime, ctime is in English in any locale."""
+    weekday, month, day, time, year = now.ctime().split()
+    return f"{weekday}, {day.zfill(2)} {month} {year} {time} GMT"

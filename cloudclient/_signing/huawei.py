@@ -1,6 +1,5 @@
 """Huawei Cloud's SDK-HMAC-SHA256, and V11-HMAC-SHA256, which derives its key."""
 
-import hmac
 from abc import abstractmethod
 from collections.abc import Iterable
 from datetime import datetime
@@ -14,7 +13,6 @@ from .scheme import (
     Signed,
     SigningSteps,
     canonical_request,
-    derived_key,
     join_names,
     scope_part,
 )
@@ -69,7 +67,7 @@ class HuaweiScheme(_Huawei, ApiScheme):
 
     def _steps(self, canonical: str, stamp: str, secret: str) -> SigningSteps:
         to_sign = f"SDK-HMAC-SHA256\n{stamp}\n{sha256_hex(to_bytes(canonical))}"
-        return SigningSteps(canonical, to_sign, self._signature(to_sign, secret))
+        return SigningSteps(canonical, to_sign, self._signature(to_sign, (secret,)).hex())
 
 
 class V11Scheme(_Huawei):
@@ -80,8 +78,11 @@ class V11Scheme(_Huawei):
     def _sign(self, canonical: str, stamp: str, keys: Credentials) -> tuple[str, SigningSteps]:
         scope = f"{stamp[:8]}/{self._scope}"
         to_sign = f"V11-HMAC-SHA256\n{stamp}\n{scope}\n{sha256_hex(to_bytes(canonical))}"
-        # HKDF, with the access key as its salt. The key is the hex text, not the bytes.
-        key = derived_key(keys.access_key, keys.secret_key.get_secret_value(), scope + "\x01").hex()
-        signature = hmac.digest(key.encode(), to_sign.encode(), "sha256").hex()
+        # HKDF, with the access key as its salt.
+        secret = keys.secret_key.get_secret_value()
+        signature = self._signature(to_sign, (keys.access_key, secret, scope + "\x01")).hex()
         start = f"V11-HMAC-SHA256 Credential={keys.access_key}/{scope}"
         return start, SigningSteps(canonical, to_sign, signature)
+
+    def _key(self, parts: tuple[str, ...]) -> bytes:
+        return super()._key(parts).hex().encode()  # The hex text, not the bytes.

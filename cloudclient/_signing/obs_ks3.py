@@ -1,19 +1,18 @@
 """The HMAC-SHA1 scheme of Huawei's OBS and Kingsoft's KS3, and the two spellings of it."""
 
 import base64
-import hmac
 from abc import abstractmethod
 from collections.abc import Mapping
 from datetime import datetime
-from email.utils import format_datetime
 
 from .._credentials.model import Credentials, token_of
-from .encoding import Pairs, parse_query, to_bytes
+from .encoding import Pairs, http_time, parse_query
 from .scheme import Message, Signed, SigningSteps
-from .storage import StorageScheme, bare_query
+from .storage import StorageScheme, bare_query, write_bare
 
 
 class _Sha1Scheme(StorageScheme):
+    digest = "sha1"
     name: str
     """The first word of the Authorization header."""
     token_header: str
@@ -21,7 +20,7 @@ class _Sha1Scheme(StorageScheme):
     key_parameter: str
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
-        added = {"date": format_datetime(now, usegmt=True)}
+        added = {"date": http_time(now)}
         if token := token_of(credentials):
             added[self.token_header] = token
         pairs, headers = self._own_pairs(message), message.headers | added
@@ -62,19 +61,15 @@ class _Sha1Scheme(StorageScheme):
     ) -> tuple[str, SigningSteps]:
         path, resource = self._paths(message)
         # The values of sub-resources are signed decoded.
-        signed = [f"{n}={v}" if v else n for n, v in sorted(pairs) if self._is_subresource(n)]
-        lines = [
-            message.method,
-            headers.get("content-md5", ""),
-            headers.get("content-type", ""),
-            date,
-        ]
-        lines += [
-            f"{n}:{headers[n]}" for n in sorted(headers) if n.startswith(self.signed_prefixes)
-        ]
-        lines.append(f"{resource}?{'&'.join(signed)}" if signed else resource)
-        to_sign = "\n".join(lines)
-        mac = hmac.digest(keys.secret_key.get_secret_value().encode(), to_bytes(to_sign), "sha1")
+        if signed := write_bare(sorted([pair for pair in pairs if self._is_subresource(pair[0])])):
+            resource = f"{resource}?{signed}"
+        md5, kind = headers.get("content-md5", ""), headers.get("content-type", "")
+        to_sign = f"{message.method}\n{md5}\n{kind}\n{date}\n"
+        for name in sorted(headers):
+            if name.startswith(self.signed_prefixes):
+                to_sign += f"{name}:{headers[name]}\n"
+        to_sign += resource
+        mac = self._signature(to_sign, (keys.secret_key.get_secret_value(),))
         # It has no separate canonical request.
         return path, SigningSteps(to_sign, to_sign, base64.b64encode(mac).decode())
 

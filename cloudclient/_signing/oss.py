@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from .._credentials.model import Credentials, token_of
-from .encoding import Pairs, compact_time, encode, parse_query, sha256_hex, to_bytes
-from .scheme import Message, Signed, SigningSteps, derived_key, scope_part
-from .storage import StorageScheme, bare_query
+from .encoding import Pairs, compact_time, encode_pairs, parse_query, sha256_hex, to_bytes
+from .scheme import Message, Signed, SigningSteps, scope_part
+from .storage import StorageScheme, bare_query, write_bare
 
 ALGORITHM = "OSS4-HMAC-SHA256"
 _UNSIGNED = "UNSIGNED-PAYLOAD"
@@ -68,8 +68,8 @@ class OssScheme(StorageScheme):
 
     def _additional(self, headers: dict[str, str]) -> list[str]:
         """The headers that are signed only because the caller asked."""
-        names = (name for name, value in headers.items() if value and not _always_signed(name))
-        return sorted(name for name in names if name != "host" or name in self.requested_names)
+        names = [name for name in headers if name != "host" or name in self.requested_names]
+        return sorted([name for name in names if headers[name] and not _always_signed(name)])
 
     def _steps(
         self,
@@ -81,19 +81,18 @@ class OssScheme(StorageScheme):
         keys: Credentials,
     ) -> tuple[str, SigningSteps]:
         path, resource = self._paths(message)
-        query = bare_query(sorted(pairs, key=lambda pair: (encode(pair[0]), encode(pair[1]))))
-        names = sorted(name for name in headers if _always_signed(name) or name in more)
-        block = "".join([f"{name}:{headers[name]}\n" for name in names])
+        query = write_bare(sorted(encode_pairs(pairs)))
+        block = "".join(
+            [f"{n}:{headers[n]}\n" for n in sorted(headers) if _always_signed(n) or n in more]
+        )
         canonical = f"{message.method}\n{resource}\n{query}\n{block}\n{';'.join(more)}\n{_UNSIGNED}"
         to_sign = f"{ALGORITHM}\n{stamp}\n{self._scope(stamp)}\n{sha256_hex(to_bytes(canonical))}"
-        signature = self._signature(to_sign, keys.secret_key.get_secret_value(), stamp[:8])
-        return path, SigningSteps(canonical, to_sign, signature)
+        secret = keys.secret_key.get_secret_value()
+        key = f"aliyun_v4{secret}", stamp[:8], self._region, "oss", "aliyun_v4_request"
+        return path, SigningSteps(canonical, to_sign, self._signature(to_sign, key).hex())
 
     def _scope(self, stamp: str) -> str:
         return f"{stamp[:8]}/{self._region}/oss/aliyun_v4_request"
-
-    def _key(self, secret: str, day: str) -> bytes:
-        return derived_key(f"aliyun_v4{secret}", day, self._region, "oss", "aliyun_v4_request")
 
 
 def _always_signed(name: str) -> bool:

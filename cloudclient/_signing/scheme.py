@@ -13,7 +13,7 @@ from .._public import public
 from .encoding import Pairs, join_query, parse_query, sort_plain_query, write_query
 
 
-@dataclass(slots=True, repr=False)
+@dataclass(slots=True, repr=False, eq=False)
 class Message:
     """The parts of a request that a signature covers, as they go on the wire."""
 
@@ -42,7 +42,7 @@ class SigningSteps(NamedTuple):
         )
 
 
-@dataclass(slots=True, repr=False)
+@dataclass(slots=True, repr=False, eq=False)
 class Signed:
     """A signature, and what to change in the request to carry it."""
 
@@ -69,6 +69,7 @@ class Scheme(ABC):
     """A pattern found in this scheme's refusals of an expired token, in any letter case."""
     refusal_statuses: tuple[int, ...] = (400, 401, 403)
     hashes_body = True
+    digest = "sha256"
 
     def __init__(self, sign_headers: Iterable[str] = ()) -> None:
         if isinstance(sign_headers, str | bytes):
@@ -102,17 +103,21 @@ class Scheme(ABC):
     def _sorted_query(self, pairs: Pairs) -> str:
         return write_query(pairs)
 
-    def _signature(self, text: str, secret: str, day: str = "") -> str:
-        """The HMAC-SHA256 of `text`. Its keyed state is kept while the secret and the day last."""
+    def _signature(self, text: str, key_parts: tuple[str, ...]) -> bytes:
+        """The HMAC of `text`. Its keyed state is kept for as long as the key's parts stay."""
         known = self._mac
-        if known is None or known[0] != (secret, day):
-            known = self._mac = (secret, day), hmac.new(self._key(secret, day), digestmod="sha256")
+        if known is None or known[0] != key_parts:
+            known = self._mac = key_parts, hmac.new(self._key(key_parts), digestmod=self.digest)
         mac = known[1].copy()
-        mac.update(text.encode())
-        return mac.hexdigest()
+        mac.update(text.encode("utf-8", "surrogateescape"))
+        return mac.digest()
 
-    def _key(self, secret: str, day: str) -> bytes:
-        return secret.encode()
+    def _key(self, parts: tuple[str, ...]) -> bytes:
+        """The first part, and then its HMAC with each of the others in turn."""
+        key = parts[0].encode()
+        for part in parts[1:]:
+            key = hmac.digest(key, part.encode(), "sha256")
+        return key
 
     @abstractmethod
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
@@ -139,13 +144,6 @@ def scope_part(name: str, value: str) -> str:
     if not isinstance(value, str) or not re.fullmatch(r"[\w.*-]+", value, re.ASCII):
         raise ValueError(f"{name} must be letters, digits, '.', '_' or '-', not {value!r}")
     return value
-
-
-def derived_key(secret: str, *parts: str) -> bytes:
-    key = secret.encode()
-    for part in parts:
-        key = hmac.digest(key, part.encode(), "sha256")
-    return key
 
 
 def join_names(headers: Iterable[str]) -> str:

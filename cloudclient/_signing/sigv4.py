@@ -10,7 +10,7 @@ from .._credentials.model import Credentials, token_of
 from .encoding import (
     Pairs,
     compact_time,
-    encode,
+    encode_pairs,
     encode_path,
     join_query,
     parse_query,
@@ -26,7 +26,6 @@ from .scheme import (
     Signed,
     SigningSteps,
     canonical_request,
-    derived_key,
     join_names,
     scope_part,
 )
@@ -62,7 +61,7 @@ class SigV4Scheme(ApiScheme, PresigningScheme):
 
     def _sorted_query(self, pairs: Pairs) -> str:
         """Unlike the other schemes, this one sorts after encoding."""
-        return "&".join(map("=".join, sorted([(encode(n), encode(v)) for n, v in pairs])))
+        return "&".join(map("=".join, sorted(encode_pairs(pairs))))
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
         token, stamp = token_of(credentials), compact_time(now)
@@ -118,10 +117,11 @@ class SigV4Scheme(ApiScheme, PresigningScheme):
             ("X-Amz-Date", stamp),
             ("X-Amz-SignedHeaders", join_names(headers)),
         ]
-        path, query = self._wire_path(message.path), self._sorted_query(pairs + extra)
+        encoded = encode_pairs(pairs + extra)
+        path, query = self._wire_path(message.path), "&".join(map("=".join, sorted(encoded)))
         secret = credentials.secret_key.get_secret_value()
         steps = self._steps(message, path, query, headers, secret, stamp, in_url=True)
-        sent = join_query([*pairs, *extra, ("X-Amz-Signature", steps.signature)])
+        sent = "&".join(map("=".join, [*encoded, ("X-Amz-Signature", steps.signature)]))
         return Signed(steps, added, path, sent)
 
     def steps(self, message: Message, secret: str) -> SigningSteps:
@@ -147,10 +147,8 @@ class SigV4Scheme(ApiScheme, PresigningScheme):
         canonical = canonical_request(message.method, path, query, headers, payload)
         day = stamp[:8]
         to_sign = f"{ALGORITHM}\n{stamp}\n{day}/{self._scope}\n{sha256_hex(to_bytes(canonical))}"
-        return SigningSteps(canonical, to_sign, self._signature(to_sign, secret, day))
-
-    def _key(self, secret: str, day: str) -> bytes:
-        return derived_key(f"AWS4{secret}", day, self.region, self.service, "aws4_request")
+        key = f"AWS4{secret}", day, self.region, self.service, "aws4_request"
+        return SigningSteps(canonical, to_sign, self._signature(to_sign, key).hex())
 
     # The rest is where S3 and Kingsoft differ.
 

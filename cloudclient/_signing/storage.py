@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
-from .encoding import Pairs, decode, encode, encode_path, keep_dots_escaped
+from .encoding import Pairs, decode, encode_pairs, encode_path, keep_dots_escaped
 from .scheme import Message, PresigningScheme, scope_part
 
 
@@ -21,12 +22,9 @@ class StorageScheme(PresigningScheme):
     def _paths(self, message: Message) -> tuple[str, str]:
         """The path to send, and `/bucket/key` to sign."""
         path = self._spell(encode_path(decode(message.path)))
-        host = re.sub(r"\.?(:\d+)?$", "", message.headers.get("host", "").lower())
-        # The shortest bucket that fits, since a bucket's name may hold dots and look like a host.
-        if vendors := re.fullmatch(rf"(?:(.+?)\.)??(?:{self.endpoint})", host):
-            bucket = vendors[1]
-        else:
-            bucket = self._bucket and self._bucket_at(host, self._bucket)
+        own_domain, bucket = _read_host(message.headers.get("host", ""), self.endpoint)
+        if own_domain is not None:
+            bucket = self._bucket and self._bucket_at(own_domain, self._bucket)
         resource = f"/{bucket}{path}" if bucket else self._path_style(path)
         return keep_dots_escaped(path, message.path), resource
 
@@ -41,6 +39,20 @@ class StorageScheme(PresigningScheme):
         return f"{path}/" if path != "/" and path.count("/") == 1 else path
 
 
+@lru_cache(maxsize=256)
+def _read_host(host: str, endpoint: str) -> tuple[str | None, str | None]:
+    """The domain, if it is not the vendor's. And if it is, any bucket that it names."""
+    host = re.sub(r"\.?(:\d+)?$", "", host.lower())
+    # The shortest bucket that fits, since a bucket's name may hold dots and look like a host.
+    vendors = re.fullmatch(rf"(?:(.+?)\.)??(?:{endpoint})", host)
+    return (None, vendors[1]) if vendors else (host, None)
+
+
 def bare_query(pairs: Pairs) -> str:
     """Encoded in the order given. A name with no value stands alone, as in `?acl`."""
-    return "&".join([f"{encode(n)}={encode(v)}" if v else encode(n) for n, v in pairs])
+    return write_bare(encode_pairs(pairs))
+
+
+def write_bare(pairs: Pairs) -> str:
+    """As `bare_query`, with no encoding."""
+    return "&".join([f"{name}={value}" if value else name for name, value in pairs])
