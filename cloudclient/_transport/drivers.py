@@ -22,6 +22,8 @@ from .uploads import apeek, async_stream, peek, sync_stream
 
 T = TypeVar("T")
 
+_NO_TIMERS = httpx.Timeout(None).as_dict()
+
 
 class Driver:
     def __init__(self, connections: Connections) -> None:
@@ -153,6 +155,9 @@ class AsyncDriver:
     ) -> Reply:
         keys = step.credentials.usable() or await step.credentials.aget()
         sign(step.request, step.scheme, keys, step.clock())
+        if connection.origin and not step.streamed:
+            # Our deadline covers it all. httpcore's timer on each read and write would add a tenth.
+            step.request.extensions["timeout"] = _NO_TIMERS
         step.started = time.perf_counter()
         reply = await aexchange(connection.client, step.request, step.timeout, held)
         connection.stream = reply.response.extensions.get("network_stream")

@@ -22,6 +22,7 @@ from .._errors import CloudError, NetworkError, ResponseError
 
 MAX_HIDDEN_ERROR = 16 * 1024
 
+_NO_STREAM = httpx.ByteStream(b"")
 _deadline: ContextVar[float | None] = ContextVar("cloudclient.deadline", default=None)
 
 
@@ -48,6 +49,7 @@ def exchange(
             return reader.finish()
         finally:
             response.close()
+            _unbind(response)
     except ResponseError:
         raise
     except Exception as error:
@@ -91,7 +93,7 @@ async def _aexchange(
 ) -> Reply:
     connecting = request.extensions["trace"] = _Connecting()
     try:
-        with anyio.fail_after(timeout):
+        with anyio.move_on_after(timeout):
             response = await client.send(request, stream=True, auth=None, follow_redirects=False)
             if held and _may_stay_unread(response):
                 held.push_async_callback(aclose, response)
@@ -105,6 +107,8 @@ async def _aexchange(
             finally:
                 if not response.is_closed:
                     await aclose(response)
+                _unbind(response)
+        raise TimeoutError
     except ResponseError:
         raise
     except Exception as error:
@@ -119,6 +123,11 @@ async def _aexchange(
 async def aclose(response: httpx.Response) -> None:
     with anyio.CancelScope(shield=True):
         await response.aclose()
+
+
+def _unbind(response: httpx.Response) -> None:
+    """A response and its stream hold each other. Collecting them would cost a tenth of a call."""
+    response.stream = _NO_STREAM
 
 
 def _may_stay_unread(response: httpx.Response) -> bool:

@@ -28,9 +28,9 @@ def iam(request):
     return httpx.Response(200, json={"projects": [project], "vpcs": []})
 
 
-async def test_a_copy_changes_only_what_it_is_given(cloud, make_client, route):
+async def test_a_copy_changes_only_what_it_is_given(cloud, make_client, make_http, route):
     route.respond(503)
-    client = make_client(cloud, max_retries=0)
+    client = make_client(cloud, http=make_http(), max_retries=0)
     ids = {"project_id": "p"} if cloud == "huawei" else {}
     copy = client.with_options(credentials=TEMPORARY, region="xx-1", timeout=None, **ids)
     for one in (copy.with_options(max_retries=1), client):

@@ -1,6 +1,7 @@
 """The default client on real loopback sockets."""
 
 import asyncio
+import gc
 import random
 import socket
 import threading
@@ -52,6 +53,22 @@ async def test_each_host_keeps_its_connection_while_there_is_room(make_client, s
         for host in ("127.0.0.1", "localhost") * 3:
             await client.request("GET", "/", service=host)
     assert len(server.accepted) == connections
+
+
+async def test_a_call_leaves_no_response_for_the_garbage_collector(make_client):
+    def responses():
+        return sum(type(thing) is httpx.Response for thing in gc.get_objects())
+
+    with serve() as server:
+        client = make_client("huawei", endpoint=server.url)
+        gc.collect()
+        gc.disable()
+        try:
+            before = responses()
+            await client.vpcs.list()
+            assert responses() <= before
+        finally:
+            gc.enable()
 
 
 async def cancel_as_asyncio_does(call, seconds):
