@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 MAX_DEPTH = 100
 
+_is_word = re.compile(r"\w[\w.-]*", re.ASCII).fullmatch
+
 
 def given(**values: T | None) -> dict[str, T]:
     """The arguments that are not None."""
@@ -65,7 +67,7 @@ def mapping(name: str, value: Mapping[str, T] | None) -> Mapping[str, T]:
 
 def word(name: str, value: str) -> str:
     """Text that is safe in a host name or a header, such as a region."""
-    if not re.fullmatch(r"\w[\w.-]*", text(name, value), re.ASCII):
+    if not _is_word(text(name, value)):
         raise ValueError(f"{name} must be letters, digits, '.', '_' or '-', not {value!r}")
     return value
 

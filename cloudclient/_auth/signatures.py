@@ -20,7 +20,7 @@ from .._signing.scheme import Message, Scheme, SigningSteps
 _EXTENSION = "cloudclient.signature"
 
 
-@dataclass(slots=True, repr=False)
+@dataclass(slots=True, repr=False, eq=False)
 class Signature:
     """The record of a signing. Its steps hold the token unmasked."""
 

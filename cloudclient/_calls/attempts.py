@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import httpx
 
@@ -35,8 +34,7 @@ from .retries import retry_after, wait_before
 T = TypeVar("T")
 
 
-@dataclass(slots=True)
-class _Failure:
+class _Failure(NamedTuple):
     error: CloudError
     transient: bool = False
     wait_hint: float | None = None

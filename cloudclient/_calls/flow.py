@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import httpx
 
@@ -19,7 +19,7 @@ from .._time import Clock
 T = TypeVar("T")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, repr=False, eq=False)
 class Send:
     """Sign this request and send it. The result is a Reply."""
 
@@ -34,8 +34,7 @@ class Send:
     """Set by the driver, to `time.perf_counter()`, once the request has a connection."""
 
 
-@dataclass(slots=True)
-class Peek:
+class Peek(NamedTuple):
     """Read a stream that is to be sent. The result is its bytes, if it ends within `size`.
 
     Otherwise the result is a stream like the one given, with nothing lost.
@@ -45,13 +44,11 @@ class Peek:
     size: int
 
 
-@dataclass(slots=True)
-class Sleep:
+class Sleep(NamedTuple):
     seconds: float
 
 
-@dataclass(slots=True)
-class Exclusive:
+class Exclusive(NamedTuple):
     """Run this flow while no other caller runs one with the same `key`."""
 
     key: object

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from .._signing.encoding import Pairs
 from .._signing.scheme import Scheme
@@ -14,8 +14,7 @@ from .reply import Reply
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, slots=True)
-class Service:
+class Service(NamedTuple):
     name: str
     url: str
     scheme: Scheme
@@ -24,7 +23,7 @@ class Service:
     """Whether it deals in money, so that fractions must not pass through a float."""
 
 
-@dataclass(slots=True, repr=False)
+@dataclass(slots=True, repr=False, eq=False)
 class Operation(Generic[T]):
     name: str
     """What logs and errors call it."""

@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._errors import (
     APIError,
@@ -26,8 +25,7 @@ _CODE_KEYS = ("error_code", "errorcode", "code", "type")
 _MESSAGE_KEYS = ("error_msg", "errormsg", "message", "msg")
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(NamedTuple):
     """Patterns for a vendor's whole code and for part of its message, in any letter case."""
 
     code: str
@@ -46,8 +44,7 @@ def succeeded_by_status(reply: Reply) -> bool:
     return 200 <= reply.status_code < 300
 
 
-@dataclass(frozen=True)
-class Wording:
+class Wording(NamedTuple):
     """How one cloud words its refusals. Each cloud's `errors.py` has one."""
 
     rules: Sequence[Rule]

@@ -21,7 +21,7 @@ T = TypeVar("T")
 MAX_REPLY_BYTES = 64 * 1024 * 1024
 
 
-@dataclass(slots=True, repr=False)
+@dataclass(slots=True, repr=False, eq=False)
 class Reply:
     """A whole reply. Its parsers raise ValueError, which the caller makes a ResponseError."""
 

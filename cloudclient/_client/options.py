@@ -27,8 +27,10 @@ class Changes(TypedDict, total=False):
     max_retries: int
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Options(Generic[HttpClient]):
+    """The arguments of a client, with the credentials and the region that were found."""
+
     credentials: Credentials | Provider
     region: str | None
     endpoints: Mapping[str, str]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,16 +27,14 @@ class Settings(NamedTuple):
     """The variable, file or role that gave the keys, as the start of a sentence."""
 
 
-@dataclass(frozen=True)
-class Variables:
+class Variables(NamedTuple):
     """A source in the environment. It is passed over if a profile is asked for."""
 
     names: str
     read: Callable[[Inherited], Settings | None]
 
 
-@dataclass(frozen=True)
-class KeyFile:
+class KeyFile(NamedTuple):
     default_path: str
     read: Callable[[Path, str | None, Inherited], Settings | None]
     """Takes the path and the profile asked for. Gives None if that profile has no keys there."""
@@ -50,8 +47,7 @@ class KeyFile:
         return Path(os.path.expanduser(moved or self.default_path))
 
 
-@dataclass(frozen=True)
-class Search:
+class Search(NamedTuple):
     """Where one cloud's tools keep their settings, in the order in which they look."""
 
     cloud: str

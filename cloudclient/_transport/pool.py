@@ -22,11 +22,13 @@ H = TypeVar("H", httpx.Client, httpx.AsyncClient)
 KEEP_ALIVE = 5.0
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(slots=True, repr=False, eq=False)
 class Connection(Generic[H]):
+    """An httpx client: one of ours, which holds a single connection, or the user's."""
+
     client: H
     origin: object = None
-    """The scheme, host and port that it talks to."""
+    """The scheme, host and port that it talks to. The user's client has none."""
     stream: Any = None
     """httpcore's handle on the socket, once a reply has come over it."""
     retired: bool = False

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ..._calls.refusals import Rule, Wording, code_and_message, refused, server_fault
 from ..._calls.reply import Reply
 from ..._calls.retries import header_number
@@ -93,6 +91,6 @@ WORDING = Wording(
 )
 
 # The body's code decides, not the HTTP status.
-MONITOR_WORDING = replace(
-    WORDING, rules=_MONITOR_RULES, succeeded=lambda reply: code_and_message(reply)[0] == "200"
+MONITOR_WORDING = WORDING._replace(
+    rules=_MONITOR_RULES, succeeded=lambda reply: code_and_message(reply)[0] == "200"
 )
