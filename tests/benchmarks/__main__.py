@@ -1,5 +1,6 @@
 """Prints the table in docs/performance.md, or the groups of it that are named."""
 
+import multiprocessing
 import os
 import platform
 import sys
@@ -9,6 +10,11 @@ from importlib import import_module, metadata
 from tests.benchmarks import server, trust
 
 GROUPS = ("signing", "listing", "concurrency", "startup", "memory")
+
+
+def run(group, url):
+    import_module(f"tests.benchmarks.{group}").run(url)
+
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"Unknown group {unknown.pop()!r}. The groups are {', '.join(GROUPS)}.")
@@ -20,7 +26,12 @@ for name in list(os.environ):
 versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("httpx", "pydantic"))
 print(f"Python {platform.python_version()}, {versions}, {os.cpu_count()} cores\n")
 print("| Work | Compared with | Ours | Theirs | Ratio | Goal |\n|---|---|--:|--:|--:|---|")
+sys.stdout.flush()  # Or each fork would print it again.
 with server.running(trust.AUTHORITY) as url, trust.trusting(trust.ALONE):
-    import_module("tests.benchmarks.peers").check_verification()
-    for group in sys.argv[1:] or GROUPS:
-        import_module(f"tests.benchmarks.{group}").run(url)
+    for group in ("verification", *(sys.argv[1:] or GROUPS)):
+        # A process for each, or the collector would pay for the SDKs that earlier ones imported.
+        process = multiprocessing.get_context("fork").Process(target=run, args=(group, url))
+        process.start()
+        process.join()
+        if process.exitcode:
+            sys.exit(f"The group {group} failed.")

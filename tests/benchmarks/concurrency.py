@@ -14,14 +14,18 @@ def run(url):
     loop = asyncio.new_event_loop()
 
     def shared(call, tasks, count):
-        async def worker():
-            for _ in range(count // tasks):
+        async def worker(turns):
+            for _ in range(turns):
                 assert len(await call()) == 2
 
-        async def work():
-            await asyncio.gather(*(worker() for _ in range(tasks)))
+        async def work(turns):
+            await asyncio.gather(*(worker(turns) for _ in range(tasks)))
 
-        return lambda: cpu_each(lambda: loop.run_until_complete(work()), count)
+        def sample():
+            loop.run_until_complete(work(1))  # Connections expire while the others have a turn.
+            return cpu_each(lambda: loop.run_until_complete(work(count // tasks)), count)
+
+        return sample
 
     aiohttp = HttpxAiohttpClient()
     default = AsyncHuaweiClient(KEYS, project_id=PROJECT, endpoint=url)
@@ -39,13 +43,15 @@ def run(url):
 
     def alibaba(work, tasks, count, goal=None):
         lists = peers.async_alibaba(url)
-        took = in_turn({name: shared(call, tasks, count) for name, call in lists.items()}, rounds=7)
+        took = in_turn(
+            {name: shared(call, tasks, count) for name, call in lists.items()}, rounds=15
+        )
         row(work, peers.PACKAGES["alibaba"], took["ours"], took["sdk"], "µs", goal)
 
-    alibaba("Async list of 2, 1 task", 1, 300, 0.15)
-    alibaba("Async list of 2, 100 tasks", 100, 1000, 0.15)
+    alibaba("Async list of 2, 1 task", 1, 200, 0.15)
+    alibaba("Async list of 2, 100 tasks", 100, 500, 0.15)
     with trust.trusting(trust.USUAL):
-        alibaba("The same with 1 task, trusting certifi's whole bundle", 1, 50)
+        alibaba("The same with 1 task, trusting certifi's whole bundle", 1, 20)
 
     for client in (default, aiohttp):
         loop.run_until_complete(client.aclose())

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from cloudclient import Credentials, HuaweiClient
 from tests.benchmarks import peers
-from tests.benchmarks.measure import calls, in_turn, row
+from tests.benchmarks.measure import ROUNDS, calls, in_turn, row
 from tests.support import KEYS, PROJECT, REGIONS
 
 
@@ -24,24 +24,24 @@ class PlainPage(BaseModel):
     vpcs: list[PlainVpc]
 
 
-def compare(size, count, lists):
+def compare(size, count, lists, rounds=ROUNDS):
     for call in lists.values():
         assert len(call()) == size
-    return in_turn({name: calls(call, count) for name, call in lists.items()})
+    return in_turn({name: calls(call, count) for name, call in lists.items()}, rounds)
 
 
-def huawei(url, size, count, unit, goal):
+def huawei(url, size, count, rounds, unit, goal):
     target = f"{url}/v1/{PROJECT}/vpcs?limit={size}"
     with httpx.Client() as http:
         plain = {"plain": lambda: PlainPage.model_validate_json(http.get(target).content).vpcs}
-        took = compare(size, count, peers.huawei(url, size) | plain)
+        took = compare(size, count, peers.huawei(url, size) | plain, rounds)
     work = f"Sync list of {size:,}, Huawei"
     row(work, peers.PACKAGES["huawei"], took["ours"], took["sdk"], unit, goal)
     row(work, "unsigned httpx and a six-field model", took["ours"], took["plain"], unit)
 
 
 def kingsoft(url):
-    took = compare(2, 100, peers.kingsoft(url))
+    took = compare(2, 50, peers.kingsoft(url))
     work = "Sync list of 2, Kingsoft"
     row(work, peers.PACKAGES["kingsoft"], took["ours"], took["sdk"], "µs", 0.4)
 
@@ -76,8 +76,9 @@ def more_clients(url):
 
 
 def run(url):
-    huawei(url, size=2, count=200, unit="µs", goal=0.4)
+    huawei(url, size=2, count=200, rounds=75, unit="µs", goal=0.4)
+    # Enough calls that the full collections, which come every few, fall inside a sample.
+    huawei(url, size=2000, count=20, rounds=9, unit="ms", goal=0.055)
     kingsoft(url)
     alibaba(url)
-    huawei(url, size=2000, count=10, unit="ms", goal=0.055)
     more_clients(url)

@@ -1,13 +1,8 @@
 """The same listing by us and by each vendor's SDK, as a function that returns the VPCs."""
 
-import asyncio
 import json
-import logging
-
-import trustme
 
 from cloudclient import AlibabaClient, AsyncAlibabaClient, HuaweiClient, KingsoftClient
-from tests.benchmarks import server, trust
 from tests.support import KEYS, PROJECT, REGIONS
 from tests.vendors import sdks
 
@@ -57,15 +52,3 @@ def async_alibaba(url):
 
 def _describe(models):
     return models.DescribeVpcsRequest(region_id=REGIONS["alibaba"], page_size=2)
-
-
-def check_verification():
-    """No one may save time by skipping the check of the certificate."""
-    logging.disable()
-    with server.running(trustme.CA()) as stranger:
-        for peers in (huawei, kingsoft, alibaba):
-            for name, call in peers(stranger).items():
-                assert trust.refuses_strangers(call), (peers, name)
-        for name, call in async_alibaba(stranger).items():
-            assert trust.refuses_strangers(lambda call=call: asyncio.run(call())), name
-    logging.disable(logging.NOTSET)

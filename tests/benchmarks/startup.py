@@ -38,7 +38,8 @@ def run(url):
         {
             "ours": cpu_of("from cloudclient import AsyncHuaweiClient"),
             "floor": cpu_of("import httpx, pydantic\nclass M(pydantic.BaseModel): a: int"),
-        }
+        },
+        rounds=51,
     )
     work = "`from cloudclient import AsyncHuaweiClient`"
     row(work, "httpx and one pydantic model", took["ours"], took["floor"], "ms", 1.15)
@@ -51,7 +52,8 @@ def run(url):
         )
         theirs = f"from tests.vendors import sdks; sdk, models = sdks.{cloud}({url!r})\n"
         programs = {"ours": ours, "sdk": theirs + FIRST_CALLS[cloud]}
-        took = in_turn({n: cpu_of(trust.as_by_default() + code) for n, code in programs.items()})
+        samplers = {name: cpu_of(trust.as_by_default() + code) for name, code in programs.items()}
+        took = in_turn(samplers, rounds=51 if cloud == "huawei" else 7)
         work = f"Cold start to first page, {cloud.title()}"
         row(work, package, took["ours"], took["sdk"], "ms", 1 if cloud == "huawei" else None)
 

@@ -34,12 +34,3 @@ def as_by_default():
         f"import os; [os.environ.pop(name) for name in {VARIABLES}]\n"
         f"import certifi; certifi.where = lambda: {str(USUAL)!r}\n"
     )
-
-
-def refuses_strangers(call):
-    """Whether a call to a server with an unknown authority failed over its certificate."""
-    try:
-        call()
-    except Exception as error:
-        return "CERTIFICATE_VERIFY_FAILED" in f"{error} {error!r}"
-    return False
