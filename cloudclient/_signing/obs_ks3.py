@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from .._credentials.model import Credentials, token_of
-from .encoding import Pairs, http_time, parse_query
+from .encoding import Pairs, encode_pairs, http_time, parse_query
 from .scheme import Message, Signed, SigningSteps
-from .storage import StorageScheme, bare_query, write_bare
+from .storage import StorageScheme, bare_query
 
 
 class _Sha1Scheme(StorageScheme):
@@ -26,7 +26,7 @@ class _Sha1Scheme(StorageScheme):
         pairs, headers = self._own_pairs(message), message.headers | added
         path, steps = self._steps(message, pairs, headers, self._date(headers), credentials)
         added["authorization"] = f"{self.name} {credentials.access_key}:{steps.signature}"
-        return Signed(steps, added, path, bare_query(pairs))
+        return Signed(steps, added, path, bare_query(encode_pairs(pairs)))
 
     def presign(
         self, message: Message, credentials: Credentials, now: datetime, seconds: int
@@ -46,7 +46,7 @@ class _Sha1Scheme(StorageScheme):
             ("Expires", expires),
             ("Signature", steps.signature),
         ]
-        return Signed(steps, {}, path, bare_query(pairs))
+        return Signed(steps, {}, path, bare_query(encode_pairs(pairs)))
 
     def _own_pairs(self, message: Message) -> Pairs:
         """The caller's parameters, without those of an earlier signature in the URL."""
@@ -61,7 +61,7 @@ class _Sha1Scheme(StorageScheme):
     ) -> tuple[str, SigningSteps]:
         path, resource = self._paths(message)
         # The values of sub-resources are signed decoded.
-        if signed := write_bare(sorted([pair for pair in pairs if self._is_subresource(pair[0])])):
+        if signed := bare_query(sorted([pair for pair in pairs if self._is_subresource(pair[0])])):
             resource = f"{resource}?{signed}"
         md5, kind = headers.get("content-md5", ""), headers.get("content-type", "")
         to_sign = f"{message.method}\n{md5}\n{kind}\n{date}\n"

@@ -7,7 +7,7 @@ from datetime import datetime
 from .._credentials.model import Credentials, token_of
 from .encoding import Pairs, compact_time, encode_pairs, parse_query, sha256_hex, to_bytes
 from .scheme import Message, Signed, SigningSteps, scope_part
-from .storage import StorageScheme, bare_query, write_bare
+from .storage import StorageScheme, bare_query
 
 ALGORITHM = "OSS4-HMAC-SHA256"
 _UNSIGNED = "UNSIGNED-PAYLOAD"
@@ -40,8 +40,8 @@ class OssScheme(StorageScheme):
         added = {"x-oss-date": stamp, "x-oss-content-sha256": _UNSIGNED}
         if token := token_of(credentials):
             added["x-oss-security-token"] = token
-        pairs, headers = _own_pairs(message), message.headers | added
-        more = self._additional(headers)
+        pairs, headers = encode_pairs(_own_pairs(message)), message.headers | added
+        more = self._additional(headers) if self.requested_names else []
         path, steps = self._steps(message, pairs, headers, more, stamp, credentials)
         listed = f",AdditionalHeaders={';'.join(more)}" if more else ""
         added["authorization"] = (
@@ -62,7 +62,7 @@ class OssScheme(StorageScheme):
             "x-oss-security-token": token_of(credentials),
             "x-oss-additional-headers": ";".join(more),
         }
-        pairs = _own_pairs(message) + [(name, value) for name, value in extra.items() if value]
+        pairs = encode_pairs(_own_pairs(message) + [(n, v) for n, v in extra.items() if v])
         path, steps = self._steps(message, pairs, message.headers, more, stamp, credentials)
         return Signed(steps, {}, path, bare_query([*pairs, ("x-oss-signature", steps.signature)]))
 
@@ -80,8 +80,9 @@ class OssScheme(StorageScheme):
         stamp: str,
         keys: Credentials,
     ) -> tuple[str, SigningSteps]:
+        """`pairs` are encoded, and `more` names the additional headers."""
         path, resource = self._paths(message)
-        query = write_bare(sorted(encode_pairs(pairs)))
+        query = bare_query(sorted(pairs))
         block = "".join(
             [f"{n}:{headers[n]}\n" for n in sorted(headers) if _always_signed(n) or n in more]
         )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from .encoding import Pairs, decode, encode_pairs, encode_path, keep_dots_escaped
+from .encoding import Pairs, decode, encode_path, keep_dots_escaped
 from .scheme import Message, PresigningScheme, scope_part
 
 
@@ -49,10 +49,5 @@ def _read_host(host: str, endpoint: str) -> tuple[str | None, str | None]:
 
 
 def bare_query(pairs: Pairs) -> str:
-    """Encoded in the order given. A name with no value stands alone, as in `?acl`."""
-    return write_bare(encode_pairs(pairs))
-
-
-def write_bare(pairs: Pairs) -> str:
-    """As `bare_query`, with no encoding."""
+    """The pairs as they are. A name with no value stands alone, as in `?acl`."""
     return "&".join([f"{name}={value}" if value else name for name, value in pairs])
