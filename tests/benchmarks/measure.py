@@ -5,7 +5,6 @@ import operator
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -39,10 +38,10 @@ def in_turn(samplers, rounds=ROUNDS):
 
 
 def in_new_process(code):
-    """The number that `code` prints. It runs outside the checkout, on the installed package."""
+    """The number that `code` prints. It runs on the installed package, not the checkout."""
     path = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r})\n"
-    command = [sys.executable, "-W", "ignore", "-c", path + code]
-    return float(subprocess.check_output(command, cwd=tempfile.gettempdir(), timeout=600))
+    command = [sys.executable, "-I", "-W", "ignore", "-c", path + code]
+    return float(subprocess.check_output(command, timeout=600))
 
 
 def row(work, peer, ours, theirs, unit, goal=None):
