@@ -29,9 +29,14 @@ def ids(gateway):
 
 
 def in_children(*works):
-    """What each function returns in a child of its own, or the repr of what it raises."""
+    """What each function returns in a child of its own, or the repr of what it raises.
+
+    None starts until all are forked. A fork during our server's handshake with an earlier child
+    could copy OpenSSL's random generator while it is locked.
+    """
 
     def run(work, pipe):
+        pipe.recv()
         try:
             pipe.send(work())
         except Exception as error:
@@ -42,6 +47,8 @@ def in_children(*works):
         ours, theirs = fork.Pipe()
         children.append((fork.Process(target=run, args=(work, theirs)), ours))
         children[-1][0].start()
+    for _, pipe in children:
+        pipe.send("start")
     results = [pipe.recv() if pipe.poll(20) else "hung" for _, pipe in children]
     for child, _ in children:
         child.kill()
