@@ -1,6 +1,7 @@
 """Programs written against a release keep working.
 
-api.txt is the public API of commit f1be983. Nothing writes it again: a later release adds lines.
+api.txt is the public API of commits f1be983 and 594a54c. Nothing writes it again: a later release
+adds lines.
 """
 
 import ast

@@ -1,4 +1,4 @@
-"""What users stored with a release still opens. stored.json was written by that release."""
+"""What users stored with a release still opens. Each sample was written by its release."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,10 @@ import pytest
 
 import cloudclient
 
-STORED = json.loads(Path(__file__).with_name("stored.json").read_text(encoding="utf-8"))
+STORED, SUBNETS = (
+    json.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+    for name in ("stored.json", "stored_subnets.json")
+)
 
 
 @pytest.mark.parametrize("sample", STORED["markers"], ids=lambda sample: sample["marker"])
@@ -18,13 +21,22 @@ async def test_a_marker_leads_to_the_same_place(sample, make_client, gateway):
     assert page[0].name == sample["next"]
 
 
+@pytest.mark.parametrize("sample", SUBNETS["markers"], ids=lambda sample: sample["marker"])
+async def test_a_subnets_marker_leads_to_the_same_place(sample, make_client, gateway):
+    vpc = gateway.add_vpc(name="web", cidr="10.0.0.0/16")
+    for n in range(12):
+        gateway.add_subnet(vpc_id=vpc.id, name=f"subnet-{n}", cidr=f"10.0.{n}.0/24")
+    page = await make_client(sample["cloud"], gateway=gateway).subnets.list(3, sample["marker"])
+    assert page[0].name == sample["next"]
+
+
 async def test_a_huawei_marker_is_the_id_of_the_last_vpc(make_client, gateway):
     first, second = (gateway.add_vpc(name=name, cidr="10.0.0.0/16") for name in "ab")
     page = await make_client("huawei", gateway=gateway).vpcs.list(marker=first.id)
     assert [vpc.id for vpc in page] == [second.id]
 
 
-@pytest.mark.parametrize("sample", STORED["models"], ids=lambda sample: sample["class"])
+@pytest.mark.parametrize("sample", STORED["models"] + SUBNETS["models"], ids=lambda sample: sample["class"])
 def test_a_models_json_opens_whole(sample):
     model = getattr(cloudclient, sample["class"]).model_validate_json(json.dumps(sample["json"]))
     assert json.loads(model.model_dump_json()).items() >= sample["json"].items()
