@@ -8,23 +8,25 @@ import typing as _typing
 from ._version import __version__
 
 _MODULES = {
-    "_client.paging": "ByLastId ByOffset ByPage ByToken",
+    "_paging.styles": "ByLastId ByOffset ByPage ByToken",
     "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth OssAuth",
     "_clouds.alibaba.client": "AlibabaClient AsyncAlibabaClient",
     "_clouds.alibaba.items": "Event Metric",
-    "_clouds.alibaba.roles": ("AlibabaCredentialsUri AlibabaInstanceRole AlibabaOidc AlibabaRole"),
+    "_clouds.alibaba.identity.roles": (
+        "AlibabaCredentialsUri AlibabaInstanceRole AlibabaOidc AlibabaRole"
+    ),
     "_clouds.alibaba.vpcs": "AlibabaVpc",
     "_clouds.aws.auth": "SigV4Auth",
     "_clouds.huawei.auth": "HuaweiAuth HuaweiV11Auth ObsAuth",
     "_clouds.huawei.client": "AsyncHuaweiClient HuaweiClient",
-    "_clouds.huawei.roles": "HuaweiAgency HuaweiInstanceRole HuaweiOidc HuaweiPodIdentity",
+    "_clouds.huawei.identity.roles": "HuaweiAgency HuaweiInstanceRole HuaweiOidc HuaweiPodIdentity",
     "_clouds.huawei.vpcs": "HuaweiRoute HuaweiVpc",
     "_clouds.kingsoft.auth": "KingsoftAuth Ks3Auth",
     "_clouds.kingsoft.bills": (
         "Balance InstanceBill MonthlyBill ProductCost ProductSummary ProjectCost ProjectSummary"
     ),
     "_clouds.kingsoft.client": "AsyncKingsoftClient KingsoftClient",
-    "_clouds.kingsoft.roles": "KingsoftRole",
+    "_clouds.kingsoft.identity.roles": "KingsoftRole",
     "_clouds.kingsoft.vpcs": "KingsoftVpc",
     "_credentials.model": "Credentials",
     "_errors": (
@@ -33,7 +35,7 @@ _MODULES = {
         "RateLimitError ResponseError ServerError UploadError "
         "WaitTimeoutError"
     ),
-    "_resources.pages": "Page",
+    "_paging.pages": "Page",
     "_resources.subnet_flows": "Subnet",
     "_resources.subnets": "AsyncSubnets Subnets",
     "_resources.vpc_flows": "Vpc",
@@ -42,21 +44,20 @@ _MODULES = {
 }
 
 if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
-    from ._client.paging import ByLastId, ByOffset, ByPage, ByToken
     from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth, OssAuth
     from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
-    from ._clouds.alibaba.items import Event, Metric
-    from ._clouds.alibaba.roles import (
+    from ._clouds.alibaba.identity.roles import (
         AlibabaCredentialsUri,
         AlibabaInstanceRole,
         AlibabaOidc,
         AlibabaRole,
     )
+    from ._clouds.alibaba.items import Event, Metric
     from ._clouds.alibaba.vpcs import AlibabaVpc
     from ._clouds.aws.auth import SigV4Auth
     from ._clouds.huawei.auth import HuaweiAuth, HuaweiV11Auth, ObsAuth
     from ._clouds.huawei.client import AsyncHuaweiClient, HuaweiClient
-    from ._clouds.huawei.roles import (
+    from ._clouds.huawei.identity.roles import (
         HuaweiAgency,
         HuaweiInstanceRole,
         HuaweiOidc,
@@ -74,7 +75,7 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
         ProjectSummary,
     )
     from ._clouds.kingsoft.client import AsyncKingsoftClient, KingsoftClient
-    from ._clouds.kingsoft.roles import KingsoftRole
+    from ._clouds.kingsoft.identity.roles import KingsoftRole
     from ._clouds.kingsoft.vpcs import KingsoftVpc
     from ._credentials.model import Credentials
     from ._errors import (
@@ -92,7 +93,8 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
         UploadError,
         WaitTimeoutError,
     )
-    from ._resources.pages import Page
+    from ._paging.pages import Page
+    from ._paging.styles import ByLastId, ByOffset, ByPage, ByToken
     from ._resources.subnet_flows import Subnet
     from ._resources.subnets import AsyncSubnets, Subnets
     from ._resources.vpc_flows import Vpc

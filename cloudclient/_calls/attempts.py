@@ -28,7 +28,7 @@ from .flow import Flow, Send, Sleep
 from .operation import Operation
 from .refusals import code_and_message, find_rule
 from .reply import Reply
-from .reporting import api_error, describe, log_attempt, scrubbed, senseless
+from .reporting import api_error, describe, log_attempt, malformed_reply, scrubbed
 from .retries import retry_after, wait_before
 
 T = TypeVar("T")
@@ -38,7 +38,7 @@ class _Failure(NamedTuple):
     error: CloudError
     transient: bool = False
     wait_hint: float | None = None
-    mended: Reason | None = None
+    corrected: Reason | None = None
     """The cause of a refusal, if it has been corrected. Each earns one more attempt."""
 
 
@@ -69,7 +69,7 @@ class Caller:
     def call(self, operation: Operation[T]) -> Flow[T]:
         request = self._build(operation)
         may_have_acted, retries = False, 0
-        mended: set[Reason] = set()
+        corrected: set[Reason] = set()
         for attempt in itertools.count(1):
             outcome = yield from self._attempt(operation, request, attempt)
             if not isinstance(outcome, _Failure):
@@ -80,8 +80,8 @@ class Caller:
                 repeatable = isinstance(error, NetworkError) and not error.may_have_acted
             error.may_have_acted = may_have_acted = may_have_acted or error.may_have_acted
 
-            if repeatable and outcome.mended and outcome.mended not in mended:
-                mended.add(outcome.mended)
+            if repeatable and outcome.corrected and outcome.corrected not in corrected:
+                corrected.add(outcome.corrected)
             elif repeatable and outcome.transient and retries < self._max_retries:
                 yield Sleep(wait_before(retries, outcome.wait_hint))
                 retries += 1
@@ -140,7 +140,9 @@ class Caller:
                 failure = _Failure(error)
             except ValueError as error:
                 problem = describe(error)
-                failure = _Failure(senseless(operation, problem, outcome, signature.credentials))
+                failure = _Failure(
+                    malformed_reply(operation, problem, outcome, signature.credentials)
+                )
         failure.error.may_have_acted |= isinstance(failure.error, ResponseError)
         return failure
 
@@ -150,17 +152,19 @@ class Caller:
         code, message = code_and_message(reply)
         if reply.status_code < 300 and not code and (operation.secret or not operation.check):
             raise ValueError("it gives neither a result nor an error code")
-        wording = operation.service.wording
-        rule = find_rule(wording.rules, reply.status_code, code, message)
-        error = api_error(wording, rule, code, message, reply, signature)
+        error_format = operation.service.error_format
+        rule = find_rule(error_format.rules, reply.status_code, code, message)
+        error = api_error(error_format, rule, code, message, reply, signature)
         if isinstance(error, AuthenticationError):
-            mended = self._mend(error.reason, signature, server_time(wording, reply, message))
-            return _Failure(error, mended=error.reason if mended else None)
+            corrected = self._correct(
+                error.reason, signature, server_time(error_format, reply, message)
+            )
+            return _Failure(error, corrected=error.reason if corrected else None)
         transient = rule.error is RateLimitError or (rule.transient and operation.idempotent)
-        wait = retry_after(reply, self._clock()) or wording.asked_wait(reply, message)
+        wait = retry_after(reply, self._clock()) or error_format.asked_wait(reply, message)
         return _Failure(error, transient, wait)
 
-    def _mend(self, reason: Reason, signature: Signature, theirs: datetime | None) -> bool:
+    def _correct(self, reason: Reason, signature: Signature, theirs: datetime | None) -> bool:
         """Correct what we can for later attempts, and say whether another could now succeed."""
         if reason == "clock":
             # Against the date that was sent: another call may have corrected the clock since.

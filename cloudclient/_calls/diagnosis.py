@@ -10,7 +10,7 @@ from email.utils import parsedate_to_datetime
 
 from .._auth.signatures import Signature
 from .._errors import Reason
-from .refusals import Rule, Wording
+from .refusals import ErrorFormat, Rule
 from .reply import Reply
 
 # A smaller gap explains nothing: the clouds allow 15 minutes, and replies take time to arrive.
@@ -42,21 +42,21 @@ _HINTS: dict[Reason, str] = {
 
 
 def diagnose(
-    wording: Wording, rule: Rule, message: str, reply: Reply, signature: Signature
+    error_format: ErrorFormat, rule: Rule, message: str, reply: Reply, signature: Signature
 ) -> tuple[Reason, str]:
     """The reason, sharpened by what the reply gives away, and a hint."""
     if rule.reason == "clock":
-        return "clock", _clock_hint(server_time(wording, reply, message), signature.time)
+        return "clock", _clock_hint(server_time(error_format, reply, message), signature.time)
     # The echo starts with the method, and what follows that is how it ends a line.
-    echo = wording.echo and re.search(rf"{wording.echo}(?=\w+([|\n]))", message, re.I)
+    echo = error_format.echo and re.search(rf"{error_format.echo}(?=\w+([|\n]))", message, re.I)
     if rule.reason == "wrong_secret" and echo:
         return _compare(signature.steps.canonical_request, message[echo.end() :], echo[1])
     return rule.reason, f"{_HINTS[rule.reason]} {rule.advice}".rstrip()
 
 
-def server_time(wording: Wording, reply: Reply, message: str) -> datetime | None:
+def server_time(error_format: ErrorFormat, reply: Reply, message: str) -> datetime | None:
     with suppress(ValueError):
-        if stated := wording.stated_time and re.search(wording.stated_time, message):
+        if stated := error_format.stated_time and re.search(error_format.stated_time, message):
             return datetime.strptime(stated[1], "%Y%m%dT%H%M%S%z")
     return http_date(reply.headers.get("date", ""))
 

@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from .._signing.encoding import Pairs
 from .._signing.scheme import Scheme
-from .refusals import Wording
+from .refusals import ErrorFormat
 from .reply import Reply
 
 T = TypeVar("T")
@@ -18,7 +18,7 @@ class Service(NamedTuple):
     name: str
     url: str
     scheme: Scheme
-    wording: Wording
+    error_format: ErrorFormat
     exact: bool = False
     """Whether it deals in money, so that fractions must not pass through a float."""
 
@@ -47,5 +47,7 @@ class Operation(Generic[T]):
     """Whether the body of a reply that succeeded is left for the user to read."""
 
     def succeeded(self, reply: Reply) -> bool:
-        wording = self.service.wording
-        return wording.succeeded(reply) and not (self.check and wording.hides_failure(reply))
+        error_format = self.service.error_format
+        return error_format.succeeded(reply) and not (
+            self.check and error_format.hides_failure(reply)
+        )

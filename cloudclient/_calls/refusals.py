@@ -44,7 +44,7 @@ def succeeded_by_status(reply: Reply) -> bool:
     return 200 <= reply.status_code < 300
 
 
-class Wording(NamedTuple):
+class ErrorFormat(NamedTuple):
     """How one cloud words its refusals. Each cloud's `errors.py` has one."""
 
     rules: Sequence[Rule]

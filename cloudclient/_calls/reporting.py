@@ -14,7 +14,7 @@ from .._credentials.redaction import redact
 from .._errors import APIError, AuthenticationError, CloudError, ResponseError
 from .diagnosis import diagnose
 from .operation import Operation
-from .refusals import Rule, Wording
+from .refusals import ErrorFormat, Rule
 from .reply import Reply
 
 MAX_MESSAGE = 2000
@@ -23,7 +23,12 @@ _log = logging.getLogger("cloudclient")
 
 
 def api_error(
-    wording: Wording, rule: Rule, code: str, message: str, reply: Reply, signature: Signature
+    error_format: ErrorFormat,
+    rule: Rule,
+    code: str,
+    message: str,
+    reply: Reply,
+    signature: Signature,
 ) -> APIError:
     error = rule.error(
         _excerpt(message, signature.credentials, MAX_MESSAGE) or "(no message)",
@@ -33,11 +38,11 @@ def api_error(
     )
     error.may_have_acted = rule.may_have_acted
     if isinstance(error, AuthenticationError):
-        error.reason, error.hint = diagnose(wording, rule, message, reply, signature)
+        error.reason, error.hint = diagnose(error_format, rule, message, reply, signature)
     return error
 
 
-def senseless(
+def malformed_reply(
     operation: Operation[Any], problem: str, reply: Reply, credentials: Credentials
 ) -> ResponseError:
     request_id = _request_id(reply, credentials)

@@ -13,7 +13,7 @@ from pydantic import SecretStr
 from .._calls.attempts import Caller
 from .._calls.diagnosis import http_date
 from .._calls.operation import Operation, Service
-from .._calls.refusals import Wording
+from .._calls.refusals import ErrorFormat
 from .._clouds.huawei.client import HuaweiClient
 from .._credentials.cache import CredentialCache
 from .._credentials.fields import environment
@@ -115,7 +115,7 @@ class _Check:
         """Gives the host's time. The request has no signature, so it cannot lock a key."""
         self._step = "host"
         url, clock = client._api._service("vpc").url, CorrectedClock(utc_now)
-        host = Service("vpc", url, UnsignedScheme(), Wording((), succeeded=lambda reply: True))
+        host = Service("vpc", url, UnsignedScheme(), ErrorFormat((), succeeded=lambda reply: True))
         ask = Operation(
             "check", host, "GET", "/", lambda reply: reply.headers.get("date", ""), True
         )

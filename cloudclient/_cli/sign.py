@@ -12,15 +12,15 @@ import httpx
 from .. import _arguments as check
 from .._auth.base import SigningAuth
 from .._auth.signatures import literal_url, origin_of
-from .._clouds.alibaba import keys as alibaba
 from .._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth, OssAuth
-from .._clouds.aws import keys as aws
+from .._clouds.alibaba.identity import search as alibaba
+from .._clouds.aws import search as aws
 from .._clouds.aws.auth import SigV4Auth
-from .._clouds.huawei import keys as huawei
 from .._clouds.huawei.auth import HuaweiAuth, HuaweiV11Auth, ObsAuth
-from .._clouds.kingsoft import keys as kingsoft
+from .._clouds.huawei.identity import search as huawei
 from .._clouds.kingsoft.api import BILLING_REGION, BILLING_SERVICES
 from .._clouds.kingsoft.auth import KingsoftAuth, Ks3Auth
+from .._clouds.kingsoft.identity import search as kingsoft
 from .._credentials.search import Search
 from .._signing.encoding import to_bytes, to_text
 

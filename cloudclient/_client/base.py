@@ -16,13 +16,13 @@ from .._credentials.search import Search, Settings
 from .._time import Clock, CorrectedClock, in_utc
 from .._transport.connections import AsyncConnections, Connections
 from .._transport.drivers import AsyncDriver, Driver
-from .api import Api
 from .endpoints import Endpoint, Endpoints, templates
 from .identities import Source, recent_identities
 from .options import Changes, HttpClient, Options
 from .providers import TIMEOUT as PROVIDER_TIMEOUT
+from .request_builder import RequestBuilder
 
-A = TypeVar("A", bound=Api)
+A = TypeVar("A", bound=RequestBuilder)
 
 # What a client makes from its options. A pickle or a deep copy holds none of it.
 _LIVE = ("_clock", "_identities", "_identity", "_original", "_driver", "_api", "_resources")

@@ -26,8 +26,10 @@ def form_body(pairs: Pairs) -> Body:
     return join_query(pairs).encode(), {"content-type": "application/x-www-form-urlencoded"}
 
 
-def body_from(options: Mapping[str, Any], spell: Callable[[Mapping[str, Any]], Pairs]) -> Body:
-    """`spell` turns `data` into fields, in the cloud's way."""
+def body_from(
+    options: Mapping[str, Any], encode_params: Callable[[Mapping[str, Any]], Pairs]
+) -> Body:
+    """`encode_params` turns `data` into fields, in the cloud's way."""
     given = [name for name in ("json", "content", "data", "files") if options.get(name) is not None]
     if len(given) > 1 and given != ["data", "files"]:
         raise ValueError(f"Give {given[0]} or {given[1]}, not both.")
@@ -35,7 +37,7 @@ def body_from(options: Mapping[str, Any], spell: Callable[[Mapping[str, Any]], P
         return json_body(options["json"])
     if "content" in given:
         return _content(options["content"])
-    fields = spell(arguments.mapping("data", options.get("data")))
+    fields = encode_params(arguments.mapping("data", options.get("data")))
     return _multipart(fields, options["files"]) if options.get("files") else form_body(fields)
 
 

@@ -9,9 +9,9 @@ from typing import ClassVar, Generic, Protocol, TypeVar
 
 from .. import _arguments as arguments
 from .._calls.flow import Flow, Sleep
-from .._calls.paging import Pager
 from .._errors import CloudError, NotFoundError, WaitTimeoutError
-from .pages import Page
+from .._paging.pager import Pager
+from .._paging.pages import Page
 
 MAX_LIMIT = 2000
 

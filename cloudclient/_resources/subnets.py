@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import AsyncIterator, Iterator
 from ipaddress import IPv4Network
 
+from .._paging.pages import Page
 from .._public import public
 from .._transport.drivers import AsyncDriver, Driver
-from .pages import Page
 from .subnet_flows import Subnet, SubnetFlows, vpc_filter
 
 

@@ -6,9 +6,9 @@ from collections.abc import AsyncIterator, Iterator, Mapping
 from ipaddress import IPv4Network
 from typing import Generic
 
+from .._paging.pages import Page
 from .._public import public
 from .._transport.drivers import AsyncDriver, Driver
-from .pages import Page
 from .vpc_flows import V_co, VpcFlows
 
 

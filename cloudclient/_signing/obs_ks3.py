@@ -265,5 +265,5 @@ class Ks3Scheme(_Sha1Scheme):
     def _is_subresource(self, name: str) -> bool:
         return name in _KS3_SUBRESOURCES or name == self.token_parameter
 
-    def _spell(self, path: str) -> str:
+    def _escape_path(self, path: str) -> str:
         return path.replace("//", "/%2F")

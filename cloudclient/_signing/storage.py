@@ -21,14 +21,14 @@ class StorageScheme(PresigningScheme):
 
     def _paths(self, message: Message) -> tuple[str, str]:
         """The path to send, and `/bucket/key` to sign."""
-        path = self._spell(encode_path(decode(message.path)))
+        path = self._escape_path(encode_path(decode(message.path)))
         own_domain, bucket = _read_host(message.headers.get("host", ""), self.endpoint)
         if own_domain is not None:
             bucket = self._bucket and self._bucket_at(own_domain, self._bucket)
         resource = f"/{bucket}{path}" if bucket else self._path_style(path)
         return keep_dots_escaped(path, message.path), resource
 
-    def _spell(self, path: str) -> str:
+    def _escape_path(self, path: str) -> str:
         return path
 
     def _bucket_at(self, own_domain: str, bucket: str) -> str:

@@ -53,12 +53,12 @@ class _Source(Generic[H]):
             raise ConfigurationError("The client is closed.")
         return Connection(self.given.take(loop)) if self.given else pool.take(url)
 
-    def give_back(self, pool: Pool[H], used: Connection[H], sound: bool, loop: object) -> bool:
+    def give_back(self, pool: Pool[H], used: Connection[H], reusable: bool, loop: object) -> bool:
         """Say whether the connection stays open. If it does not, the caller closes it."""
         if self.given:
             self.given.note(used.stream, loop)
             return True
-        return pool.give_back(used, sound and not self.closed)
+        return pool.give_back(used, reusable and not self.closed)
 
     def make(self, url: httpx.URL) -> H:
         proxy = self._proxies.choose(url) if self._proxies else None
@@ -94,15 +94,15 @@ class Connections:
 
     @contextmanager
     def borrow(self, url: httpx.URL) -> Iterator[Connection[httpx.Client]]:
-        state, sound = self._state.get(), False
+        state, reusable = self._state.get(), False
         with state.slots:
             while (connection := self._source.take(state.pool, url, None)).retired:
                 connection.client.close()
             try:
                 yield connection
-                sound = True
+                reusable = True
             finally:
-                if not self._source.give_back(state.pool, connection, sound, None):
+                if not self._source.give_back(state.pool, connection, reusable, None):
                     connection.client.close()
 
     def lock(self, key: object) -> threading.Lock:
@@ -152,16 +152,16 @@ class AsyncConnections:
 
     @asynccontextmanager
     async def borrow(self, url: httpx.URL) -> AsyncIterator[Connection[httpx.AsyncClient]]:
-        loop, sound = _running_loop(), False
+        loop, reusable = _running_loop(), False
         state = await self._state(loop)
         async with state.slots:
             while (connection := self._source.take(state.pool, url, loop)).retired:
                 await _close(connection)
             try:
                 yield connection
-                sound = True
+                reusable = True
             finally:
-                if not self._source.give_back(state.pool, connection, sound, loop):
+                if not self._source.give_back(state.pool, connection, reusable, loop):
                     await _close(connection)
 
     async def lock(self, key: object) -> anyio.Lock:

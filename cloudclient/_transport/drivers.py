@@ -12,9 +12,9 @@ import httpx
 
 from .._auth.signatures import aload_body, body_of, load_body, sign
 from .._calls.flow import Flow, Peek, Send, Sleep, Step
-from .._calls.paging import Pager
 from .._calls.reply import Reply
 from .._errors import CloudError, ConfigurationError
+from .._paging.pager import Pager
 from .connections import AsyncConnections, Connections
 from .exchange import aclose, aexchange, exchange
 from .pool import Connection

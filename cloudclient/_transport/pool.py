@@ -61,10 +61,10 @@ class Pool(Generic[H]):
             self._all.add(connection)
             return connection
 
-    def give_back(self, connection: Connection[H], sound: bool) -> bool:
+    def give_back(self, connection: Connection[H], reusable: bool) -> bool:
         """Say whether the connection is kept. If it is not, the caller closes it."""
         with self._lock:
-            if sound and connection in self._all:
+            if reusable and connection in self._all:
                 self._idle[connection] = time.monotonic() + KEEP_ALIVE
                 return True
             self._all.discard(connection)

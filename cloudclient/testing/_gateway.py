@@ -18,12 +18,12 @@ from .._resources.subnet_flows import Subnet
 from .._resources.vpc_flows import Vpc
 from .._time import Clock, in_utc
 from ._account import Account, Declined, StoredBill, StoredSubnet, StoredVpc
-from ._alibaba import Alibaba
+from ._alibaba.api import Alibaba
+from ._alibaba.monitor import CloudMonitor
 from ._cloud import Cloud, Received
-from ._cloudmonitor import CloudMonitor
 from ._faults import Fault
-from ._huawei import Huawei
-from ._kingsoft import Kingsoft
+from ._huawei.api import Huawei
+from ._kingsoft.api import Kingsoft
 from ._serving import Outcome, Transport, serving
 
 

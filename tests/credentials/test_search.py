@@ -6,10 +6,10 @@ import re
 import pytest
 
 from cloudclient import ConfigurationError, Credentials, HuaweiInstanceRole
-from cloudclient._clouds.alibaba import keys as alibaba
-from cloudclient._clouds.aws import keys as aws
-from cloudclient._clouds.huawei import keys as huawei
-from cloudclient._clouds.kingsoft import keys as kingsoft
+from cloudclient._clouds.alibaba.identity import search as alibaba
+from cloudclient._clouds.aws import search as aws
+from cloudclient._clouds.huawei.identity import search as huawei
+from cloudclient._clouds.kingsoft.identity import search as kingsoft
 from tests.support import AUTHS, KEYS, everything_shown
 
 SECRET = "Marker%Secret/%(x)s+="

@@ -36,7 +36,9 @@ async def test_a_huawei_marker_is_the_id_of_the_last_vpc(make_client, gateway):
     assert [vpc.id for vpc in page] == [second.id]
 
 
-@pytest.mark.parametrize("sample", STORED["models"] + SUBNETS["models"], ids=lambda sample: sample["class"])
+@pytest.mark.parametrize(
+    "sample", STORED["models"] + SUBNETS["models"], ids=lambda sample: sample["class"]
+)
 def test_a_models_json_opens_whole(sample):
     model = getattr(cloudclient, sample["class"]).model_validate_json(json.dumps(sample["json"]))
     assert json.loads(model.model_dump_json()).items() >= sample["json"].items()

@@ -8,19 +8,19 @@ from typing import Any
 from ... import _arguments as arguments
 from ..._calls.flow import Flow
 from ..._calls.operation import Operation, Service
-from ..._client.action_api import ActionApi
-from ..._client.api import RequestOptions
+from ..._client.call_builder import CallBuilder
+from ..._client.request_builder import RequestOptions
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 from ..._signing.encoding import Pairs
-from .errors import MONITOR_WORDING, WORDING
+from .errors import ERRORS, MONITOR_ERRORS
 from .hosts import default_url
 
 _MONITOR = "metrichub-cms"
 _MONITOR_HOST = "https://metrichub-cms-cn-hangzhou.aliyuncs.com"  # The only one documented.
 
 
-class AlibabaApi(ActionApi):
+class AlibabaApi(CallBuilder):
     cloud = "alibaba"
 
     @property
@@ -68,6 +68,6 @@ class AlibabaApi(ActionApi):
     def _make_service(self, name: str) -> Service:
         if name == _MONITOR:
             url = self._endpoints.url(name, _MONITOR_HOST)
-            return Service(name, url, CloudMonitorScheme(), MONITOR_WORDING)
+            return Service(name, url, CloudMonitorScheme(), MONITOR_ERRORS)
         url = self._endpoints.url(name, default_url(name.lower(), self._endpoints.known_region))
-        return Service(name, url, Acs3Scheme(), WORDING, exact=name.lower() == "bssopenapi")
+        return Service(name, url, Acs3Scheme(), ERRORS, exact=name.lower() == "bssopenapi")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def _search() -> Search:
-    from .keys import SEARCH
+    from .identity.search import SEARCH
 
     return SEARCH
 

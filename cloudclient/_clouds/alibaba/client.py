@@ -5,16 +5,16 @@ from __future__ import annotations
 import httpx
 
 from ..._calls.attempts import Caller
-from ..._client.actions import ActionClient, AsyncActionClient
 from ..._client.base import BaseClient
+from ..._client.call_methods import AsyncCallMethods, CallMethods
 from ..._client.endpoints import Endpoints
 from ..._client.options import HttpClient
 from ..._client.resource import Resource
 from ..._public import public
 from ..._resources.subnets import AsyncSubnets, Subnets
 from .api import AlibabaApi
+from .identity.search import SEARCH
 from .items import Event, Metric
-from .keys import SEARCH
 from .subnets import AlibabaSubnetFlows
 from .uploads import AsyncUploader, Uploader, event_upload, metric_upload
 from .vpcs import AlibabaVpcFlows, AlibabaVpcs, AsyncAlibabaVpcs
@@ -28,7 +28,7 @@ class _Alibaba(BaseClient[HttpClient, AlibabaApi]):
 
 
 @public
-class AlibabaClient(_Alibaba[httpx.Client], ActionClient[AlibabaApi]):
+class AlibabaClient(_Alibaba[httpx.Client], CallMethods[AlibabaApi]):
     """A sync client for Alibaba Cloud. Make one, and share it among threads.
 
     Example:
@@ -50,7 +50,7 @@ class AlibabaClient(_Alibaba[httpx.Client], ActionClient[AlibabaApi]):
 
 
 @public
-class AsyncAlibabaClient(_Alibaba[httpx.AsyncClient], AsyncActionClient[AlibabaApi]):
+class AsyncAlibabaClient(_Alibaba[httpx.AsyncClient], AsyncCallMethods[AlibabaApi]):
     """An async client for Alibaba Cloud. Make one, and share it among tasks.
 
     Example:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._calls.refusals import Rule, Wording, code_and_message, refused, server_fault
+from ..._calls.refusals import ErrorFormat, Rule, code_and_message, refused, server_fault
 from ..._calls.reply import Reply
 from ..._calls.retries import header_number
 from ..._errors import APIError, ConflictError, NotFoundError, PermissionDeniedError, RateLimitError
@@ -83,7 +83,7 @@ def _asked_wait(reply: Reply, message: str) -> float | None:
     return milliseconds and milliseconds / 1000
 
 
-WORDING = Wording(
+ERRORS = ErrorFormat(
     _RULES,
     hides_failure=_hides_failure,
     asked_wait=_asked_wait,
@@ -91,6 +91,6 @@ WORDING = Wording(
 )
 
 # The body's code decides, not the HTTP status.
-MONITOR_WORDING = WORDING._replace(
+MONITOR_ERRORS = ERRORS._replace(
     rules=_MONITOR_RULES, succeeded=lambda reply: code_and_message(reply)[0] == "200"
 )

@@ -8,9 +8,9 @@ from ... import _arguments as arguments
 from ..._calls.flow import Flow
 from ..._calls.reply import Reply
 from ..._errors import CloudError
+from ..._paging.pages import Page, read_marker, write_marker
 from ..._resources.lifecycle import Lifecycle, Options, R_co
 from ..._resources.models import Model
-from ..._resources.pages import Page, read_marker, write_marker
 from .api import AlibabaApi
 
 T = TypeVar("T")

@@ -7,10 +7,10 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AliasPath, BeforeValidator, Field
 
 from ..._calls.flow import Flow
+from ..._paging.pages import Page
 from ..._public import public
 from ..._resources.lifecycle import Options
 from ..._resources.models import PASCAL_CASE, Flag, Items, Text, Texts, UtcTime
-from ..._resources.pages import Page
 from ..._resources.vpc_flows import Vpc, VpcFlows
 from ..._resources.vpcs import AsyncVpcs, Vpcs
 from .network import AlibabaNetwork, Listing, done, new_token

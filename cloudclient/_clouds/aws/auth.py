@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _search() -> Search:
-    from .keys import SEARCH
+    from .search import SEARCH
 
     return SEARCH
 

@@ -10,19 +10,19 @@ from ..._calls.attempts import Caller
 from ..._calls.flow import Flow, Peek
 from ..._calls.operation import Operation, Service
 from ..._calls.reply import Reply
-from ..._client.api import Api, RequestOptions
 from ..._client.bodies import LARGE_BODY
 from ..._client.endpoints import Endpoints
+from ..._client.request_builder import RequestBuilder, RequestOptions
 from ..._signing.encoding import Pairs, to_text
 from ..._signing.huawei import HuaweiScheme
-from .errors import WORDING
+from .errors import ERRORS
 from .hosts import BILLING, GLOBAL, default_url, label_of
-from .ids import Ids
+from .identity.ids import Ids
 
 T = TypeVar("T")
 
 
-class HuaweiApi(Api):
+class HuaweiApi(RequestBuilder):
     cloud = "huawei"
     placeholders = ("{project_id}", "{domain_id}")
 
@@ -76,9 +76,9 @@ class HuaweiApi(Api):
         region = self._endpoints.known_region
         label = label_of(name, region)
         url = self._endpoints.url(name, default_url(label, region), label=label)
-        return Service(label, url, HuaweiScheme(), WORDING, exact=label in BILLING)
+        return Service(label, url, HuaweiScheme(), ERRORS, exact=label in BILLING)
 
-    def _spell(self, params: Mapping[str, Any]) -> Pairs:
+    def _encode_params(self, params: Mapping[str, Any]) -> Pairs:
         return arguments.repeated(params)
 
     def _only_reads(self, method: str, path: str) -> bool:

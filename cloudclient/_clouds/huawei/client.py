@@ -13,7 +13,7 @@ from ..._calls.attempts import Caller
 from ..._client.base import BaseClient
 from ..._client.endpoints import Endpoint, Endpoints, with_hosts
 from ..._client.options import Changes, HttpClient
-from ..._client.requests import AsyncRequestClient, RequestClient
+from ..._client.request_methods import AsyncRequestMethods, RequestMethods
 from ..._client.resource import Resource
 from ..._credentials.model import Credentials, Provider
 from ..._credentials.search import Settings
@@ -22,9 +22,9 @@ from ..._resources.subnets import AsyncSubnets, Subnets
 from ..._time import Clock
 from .api import HuaweiApi
 from .hosts import configured_hosts
-from .ids import Ids
-from .keys import SEARCH
-from .scope import Scope, configured_scope
+from .identity.ids import Ids
+from .identity.scope import Scope, configured_scope
+from .identity.search import SEARCH
 from .subnets import HuaweiSubnetFlows
 from .vpcs import AsyncHuaweiVpcs, HuaweiVpcFlows, HuaweiVpcs
 
@@ -120,7 +120,7 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
 
 
 @public
-class HuaweiClient(_Huawei[httpx.Client], RequestClient[HuaweiApi]):
+class HuaweiClient(_Huawei[httpx.Client], RequestMethods[HuaweiApi]):
     """A sync client for Huawei Cloud. Make one, and share it among threads.
 
     Example:
@@ -136,7 +136,7 @@ class HuaweiClient(_Huawei[httpx.Client], RequestClient[HuaweiApi]):
 
 
 @public
-class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncRequestClient[HuaweiApi]):
+class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncRequestMethods[HuaweiApi]):
     """An async client for Huawei Cloud. Make one, and share it among tasks.
 
     Example:

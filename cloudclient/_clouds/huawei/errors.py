@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..._calls.refusals import Rule, Wording, refused
+from ..._calls.refusals import ErrorFormat, Rule, refused
 from ..._calls.reply import Reply
 from ..._errors import (
     APIError,
@@ -54,7 +54,7 @@ def _throttling_window(reply: Reply, message: str) -> float | None:
     return int(window[1]) * (1 if window[2] else 60) if window else None
 
 
-WORDING = Wording(
+ERRORS = ErrorFormat(
     _RULES,
     asked_wait=_throttling_window,
     echo=r"canonical_?request\s*[:=]?\s*",

@@ -8,8 +8,8 @@ from typing import Any, ClassVar, TypeVar, cast
 from ... import _arguments as arguments
 from ..._calls.flow import Flow
 from ..._calls.reply import Reply
+from ..._paging.pages import Page
 from ..._resources.lifecycle import Lifecycle, Options, R_co
-from ..._resources.pages import Page
 from .api import HuaweiApi
 
 T = TypeVar("T")

@@ -7,10 +7,10 @@ from typing import Annotated
 from pydantic import Field
 
 from ..._calls.flow import Flow
+from ..._paging.pages import Page
 from ..._public import public
 from ..._resources.lifecycle import Options
 from ..._resources.models import FAIL_FAST, Flag, Items, Model, NullAs, Text, UtcTime
-from ..._resources.pages import Page
 from ..._resources.vpc_flows import Vpc, VpcFlows
 from ..._resources.vpcs import AsyncVpcs, Vpcs
 from .network import HuaweiNetwork

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 
 from ... import _arguments as arguments
 from ..._calls.operation import Operation, Service
-from ..._client.action_api import ActionApi
-from ..._client.api import RequestOptions
+from ..._client.call_builder import CallBuilder
 from ..._client.endpoints import Endpoints
+from ..._client.request_builder import RequestOptions
 from ..._resources.models import AssumeZone
 from ..._signing.encoding import Pairs
 from ..._signing.sigv4 import KingsoftScheme
-from .errors import WORDING
+from .errors import ERRORS
 
 BILLING_REGION = "cn-beijing-6"
 BILLING_SERVICES = frozenset({"bill", "bill-union", "kingpay", "krtpay", "trade"})
@@ -25,7 +25,7 @@ _HOME_REGIONS = {"iam": "cn-beijing-6", "sts": "cn-beijing-6", "cdn": "cn-shangh
 BeijingTime = Annotated[datetime | None, AssumeZone(timezone(timedelta(hours=8)))]
 
 
-class KingsoftApi(ActionApi):
+class KingsoftApi(CallBuilder):
     cloud = "kingsoft"
 
     def _name_action(
@@ -68,4 +68,4 @@ def service_at(endpoints: Endpoints, name: str) -> Service:
     url = endpoints.url(name, "https://{service}.api.ksyun.com", region)
     # In the header, as Kingsoft's SDKs do, since URLs end up in logs.
     scheme = KingsoftScheme(region, name, "header", ["x-action", "x-version"])
-    return Service(name, url, scheme, WORDING, exact=billing)
+    return Service(name, url, scheme, ERRORS, exact=billing)

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 from ... import _arguments as arguments
 from ..._calls.flow import Flow
-from ..._calls.paging import Pager
-from ..._client.action_api import CallOptions
+from ..._client.call_builder import CallOptions
 from ..._errors import ResponseError
+from ..._paging.pager import Pager
 from ..._resources.models import Items, Model
 from ..._transport.drivers import AsyncDriver, Driver
 from .api import KingsoftApi

@@ -5,8 +5,8 @@ from __future__ import annotations
 import httpx
 
 from ..._calls.attempts import Caller
-from ..._client.actions import ActionClient, AsyncActionClient
 from ..._client.base import BaseClient
+from ..._client.call_methods import AsyncCallMethods, CallMethods
 from ..._client.endpoints import Endpoints
 from ..._client.options import HttpClient
 from ..._client.resource import Resource
@@ -15,7 +15,7 @@ from ..._resources.subnets import AsyncSubnets, Subnets
 from ..._resources.vpcs import AsyncVpcs, Vpcs
 from .api import KingsoftApi
 from .billing import AsyncBilling, Billing, BillingFlows
-from .keys import SEARCH
+from .identity.search import SEARCH
 from .subnets import KingsoftSubnetFlows
 from .vpcs import KingsoftVpc, KingsoftVpcFlows
 
@@ -28,7 +28,7 @@ class _Kingsoft(BaseClient[HttpClient, KingsoftApi]):
 
 
 @public
-class KingsoftClient(_Kingsoft[httpx.Client], ActionClient[KingsoftApi]):
+class KingsoftClient(_Kingsoft[httpx.Client], CallMethods[KingsoftApi]):
     """A sync client for Kingsoft Cloud. Make one, and share it among threads.
 
     Example:
@@ -47,7 +47,7 @@ class KingsoftClient(_Kingsoft[httpx.Client], ActionClient[KingsoftApi]):
 
 
 @public
-class AsyncKingsoftClient(_Kingsoft[httpx.AsyncClient], AsyncActionClient[KingsoftApi]):
+class AsyncKingsoftClient(_Kingsoft[httpx.AsyncClient], AsyncCallMethods[KingsoftApi]):
     """An async client for Kingsoft Cloud. Make one, and share it among tasks.
 
     Example:

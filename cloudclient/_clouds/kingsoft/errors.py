@@ -2,7 +2,7 @@
 
 import re
 
-from ..._calls.refusals import Rule, Wording, refused, server_fault, succeeded_by_status
+from ..._calls.refusals import ErrorFormat, Rule, refused, server_fault, succeeded_by_status
 from ..._calls.reply import Reply
 from ..._errors import APIError, ConflictError, NotFoundError, PermissionDeniedError, RateLimitError
 from ..._signing.sigv4 import KingsoftScheme
@@ -43,4 +43,4 @@ def _succeeded(reply: Reply) -> bool:
     return not (isinstance(top, dict) and (top.get("Error") or top.get("error")))
 
 
-WORDING = Wording(_RULES, _succeeded)
+ERRORS = ErrorFormat(_RULES, _succeeded)

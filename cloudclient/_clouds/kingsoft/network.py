@@ -5,10 +5,10 @@ from typing import Any, ClassVar, TypeVar, cast
 
 from ..._calls.flow import Flow
 from ..._calls.reply import Reply
-from ..._client.action_api import CallOptions
+from ..._client.call_builder import CallOptions
+from ..._paging.pages import Page, read_marker, write_marker
 from ..._resources.lifecycle import Lifecycle, Options, R_co
 from ..._resources.models import Model, Text
-from ..._resources.pages import Page, read_marker, write_marker
 from .api import KingsoftApi
 
 T = TypeVar("T")

@@ -8,8 +8,8 @@ import time
 import pytest
 
 from cloudclient import AlibabaInstanceRole, ConfigurationError
-from cloudclient._clouds.alibaba import external
-from cloudclient._clouds.alibaba.keys import SEARCH
+from cloudclient._clouds.alibaba.identity import external
+from cloudclient._clouds.alibaba.identity.search import SEARCH
 from tests.routes import ALIBABA_KEYS, aliyun
 from tests.support import SECRET, TEMPORARY, TOKEN, FakeClock, everything_shown
 

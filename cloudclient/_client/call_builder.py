@@ -1,0 +1,126 @@
+"""The base of the API of a cloud where each call names an action."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
+
+from .. import _arguments as arguments
+from .._calls.flow import Flow
+from .._calls.operation import Operation
+from .._calls.reply import Reply
+from .._paging.pager import Pager
+from .._signing.encoding import Pairs
+from .bodies import form_body, json_body
+from .request_builder import RequestBuilder, with_model
+
+if TYPE_CHECKING:
+    from .._paging.styles import Paging
+
+T = TypeVar("T")
+
+
+class CallOptions(TypedDict, total=False):
+    params: Mapping[str, Any] | None
+    idempotent: bool
+    method: str | None
+    query: Mapping[str, Any] | None
+    json: Any
+    check: bool
+
+
+class CallBuilder(RequestBuilder):
+    def send(
+        self,
+        service: str,
+        action: str,
+        version: str,
+        parse: Callable[[Reply], T],
+        options: CallOptions,
+    ) -> Flow[T]:
+        """Call an action for a typed resource, which has a parser of its own."""
+        operation = self._action(service, action, version, options)
+        operation.parse = parse
+        return self._perform(operation)
+
+    def call(
+        self, service: str, action: str, version: str, model: type[T] | None, options: CallOptions
+    ) -> Flow[T]:
+        return self._perform(with_model(self._action(service, action, version, options), model))
+
+    def iter_call(
+        self,
+        service: str,
+        action: str,
+        version: str,
+        items: str,
+        paging: Paging,
+        model: Any,
+        options: CallOptions,
+    ) -> Pager[Any]:
+        from .._paging.walk import Walk  # Most programs never need it.
+
+        query = arguments.mapping("query", options.get("query"))
+        in_query = options.get("json") is not None or getattr(paging, "param", None) in query
+        walk = Walk(items, paging, model, options, "query" if in_query else "params")
+        return walk.pager(partial(self._action, service, action, version), self._perform)
+
+    def _action(
+        self, service: str, action: str, version: str, options: CallOptions
+    ) -> Operation[Any]:
+        arguments.keywords(options, CallOptions)
+        arguments.word("action", action)
+        arguments.word("version", version)
+        params = arguments.mapping("params", options.get("params"))
+        query, json = arguments.mapping("query", options.get("query")), options.get("json")
+        method = options.get("method") or self._usual_method(service, json is not None)
+        method = arguments.word("method", method).upper()
+        if json is not None and (params or method == "GET"):
+            raise ValueError(
+                "json is the body, so it goes with neither params nor a GET. "
+                "Put the URL's parameters in query."
+            )
+        operation = Operation(
+            f"{self.cloud}.{service} {action}",
+            self._service(service),
+            method,
+            "/",
+            Reply.json,
+            options.get("idempotent", False),
+            self._encode_params(query),
+            check=options.get("check", False),
+        )
+        form = self._encode_params(params)
+        if method == "GET":
+            operation.query += form
+        in_form = method != "GET" and json is None
+        self._name_action(
+            operation, action, version, form if in_form else None, {**query, **params}
+        )
+        operation.query.sort()
+        if method != "GET":
+            operation.content, headers = form_body(sorted(form)) if in_form else json_body(json)
+            operation.headers |= headers
+        return operation
+
+    def _encode_params(self, params: Mapping[str, Any]) -> Pairs:
+        return arguments.flattened(params)
+
+    def _usual_method(self, service: str, has_json: bool) -> str:
+        return "POST"
+
+    @abstractmethod
+    def _name_action(
+        self,
+        operation: Operation[Any],
+        action: str,
+        version: str,
+        form: Pairs | None,
+        given: Mapping[str, Any],
+    ) -> None:
+        """Add the action and what goes with it, to the operation or to its `form` if it has one.
+
+        `given` holds the user's parameters, wherever they go.
+        """

@@ -1,0 +1,149 @@
+"""The base of each cloud's `api.py`. It turns the arguments of `request` into an operation."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import AsyncIterable, Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, TypedDict, TypeVar
+
+import httpx
+
+from .. import _arguments as arguments
+from .._calls.attempts import Caller
+from .._calls.flow import Flow
+from .._calls.operation import Operation, Service
+from .._calls.reply import Reply
+from .._calls.validation import check_model
+from .._paging.pager import Pager
+from .._signing.encoding import Pairs, parse_query
+from .bodies import body_from
+from .endpoints import Endpoints
+
+if TYPE_CHECKING:
+    from .._paging.styles import Paging
+
+T = TypeVar("T")
+
+
+class RequestOptions(TypedDict, total=False):
+    params: Mapping[str, Any] | None
+    json: Any
+    content: str | bytes | Iterable[bytes] | AsyncIterable[bytes] | None
+    data: Mapping[str, Any] | None
+    files: Any
+    headers: Mapping[str, str] | None
+    idempotent: bool | None
+    action: str | None
+    version: str | None
+    check: bool
+
+
+class RequestBuilder(ABC):
+    cloud: ClassVar[str]
+    """What logs call it."""
+    placeholders: ClassVar[tuple[str, ...]] = ()
+    """What a path may hold for the client to fill in."""
+
+    def __init__(self, caller: Caller, endpoints: Endpoints) -> None:
+        self._caller = caller
+        self._endpoints = endpoints
+        self._services: dict[str, Service] = {}
+
+    def request(
+        self, method: str, path: str, service: str, model: type[T] | None, options: RequestOptions
+    ) -> Flow[T]:
+        operation = self._operation(method, path, service, options)
+        return self._perform(with_model(operation, model))
+
+    def stream(
+        self, method: str, path: str, service: str, options: RequestOptions
+    ) -> Flow[httpx.Response]:
+        operation = self._operation(method, path, service, options)
+        operation.parse, operation.streamed = Reply.as_stream, True
+        operation.headers.setdefault("accept-encoding", "identity")
+        return self._perform(operation)
+
+    def iter_request(
+        self,
+        method: str,
+        path: str,
+        service: str,
+        items: str,
+        paging: Paging,
+        model: Any,
+        options: RequestOptions,
+    ) -> Pager[Any]:
+        from .._paging.walk import Walk  # Most programs never need it.
+
+        if options.get("files") or not isinstance(options.get("content") or b"", str | bytes):
+            raise ValueError("Each page sends the body again, so it cannot be files or a stream.")
+        in_path = parse_query(arguments.text("path", path).partition("?")[2])
+        walk = Walk(items, paging, model, options, "params", taken=dict(in_path))
+        return walk.pager(partial(self._operation, method, path, service), self._perform)
+
+    def _operation(
+        self, method: str, path: str, service: str, options: RequestOptions
+    ) -> Operation[Any]:
+        arguments.keywords(options, RequestOptions)
+        method = arguments.word("method", method).upper()
+        path, query = self._split(path)
+        content, headers = body_from(options, self._encode_params)
+        given = arguments.header_fields(arguments.mapping("headers", options.get("headers")))
+        idempotent = options.get("idempotent")
+        operation = Operation(
+            f"{self.cloud}.{service} {method}",
+            self._service(service),
+            method,
+            path,
+            Reply.json,
+            self._only_reads(method, path) if idempotent is None else idempotent,
+            query + self._encode_params(arguments.mapping("params", options.get("params"))),
+            headers | given,
+            content,
+        )
+        self._complete(operation, options)
+        return operation
+
+    def _split(self, target: str) -> tuple[str, Pairs]:
+        path, _, query = arguments.text("path", target).partition("?")
+        if not path.startswith("/") or "#" in target or re.search(r"/\.\.?(/|$)", path):
+            raise ValueError(
+                "path must start with '/', and hold no '#' and no '.' or '..' segment."
+            )
+        if not set(re.findall(r"\{\w*\}|[{}]", path)) <= set(self.placeholders):
+            allowed = f" but {' and '.join(self.placeholders)}" if self.placeholders else ""
+            raise ValueError(f"path may hold no placeholder{allowed}.")
+        return path, parse_query(query)
+
+    def _service(self, name: str) -> Service:
+        if name not in self._services:
+            self._services[name] = self._make_service(arguments.word("service", name))
+        return self._services[name]
+
+    def _perform(self, operation: Operation[T]) -> Flow[T]:
+        return self._caller.call(operation)
+
+    @abstractmethod
+    def _make_service(self, name: str) -> Service: ...
+
+    @abstractmethod
+    def _encode_params(self, params: Mapping[str, Any]) -> Pairs:
+        """Write lists and dicts as this cloud does in a query or a form."""
+
+    @abstractmethod
+    def _only_reads(self, method: str, path: str) -> bool:
+        """Whether such a request is safe to repeat, if the user does not say."""
+
+    @abstractmethod
+    def _complete(self, operation: Operation[Any], options: RequestOptions) -> None:
+        """Add what this cloud wants on a request."""
+
+
+def with_model(operation: Operation[Any], model: Any) -> Operation[Any]:
+    """Make the operation's result the user's `model`."""
+    if model is not httpx.Response:
+        check_model(model)
+    operation.parse = partial(Reply.value, model=model, exact=operation.service.exact)
+    return operation

@@ -1,0 +1,68 @@
+"""The provider of a CLI profile in the mode External, which runs a program for its keys."""
+
+from __future__ import annotations
+
+import os
+import shlex
+
+from ...._credentials.fields import KeyNames, environment, is_on, keys_in, text_in, unsupported
+from ...._credentials.files import decoded, json_object, unquoted
+from ...._credentials.model import Credentials
+from ...._errors import ConfigurationError
+
+TIME_LIMIT = 25.0  # Less than a fetch may take, so that the error can name the program.
+
+_SWITCH = "ALIBABA_CLOUD_DISABLE_EXTERNAL_PROCESS"
+
+
+def refuse_if_switched_off(where: str) -> None:
+    if is_on(environment(_SWITCH)):
+        raise ConfigurationError(f"{where} gets its keys from outside, which {_SWITCH} forbids.")
+
+
+class External:
+    """No error quotes the program's arguments or its output, since either may hold a secret."""
+
+    def __init__(self, command: str, where: str) -> None:
+        refuse_if_switched_off(where)
+        try:
+            words = shlex.split(command, posix=os.name != "nt")
+        except ValueError:
+            words = []
+        if not words:
+            raise ConfigurationError(
+                f"{where} has a process_command that is blank or badly quoted."
+            )
+        self._words = [unquoted(word) for word in words] if os.name == "nt" else words
+        self._where = where
+
+    def __call__(self) -> Credentials:
+        where = f"{self._where}: the output of its process_command"
+        output = json_object(decoded(self._run()), where)
+        mode = text_in(output, "mode") or "StsToken"
+        if mode.lower() not in ("ak", "ststoken"):
+            raise unsupported(mode[:40], where, "It must be AK or StsToken")
+        tokens = () if mode.lower() == "ak" else ("sts_token",)
+        names = KeyNames("access_key_id", "access_key_secret", tokens)
+        expiry = output.get("expiration") or output.get("sts_expiration") or None
+        if keys := keys_in(output, names, where, expiry):
+            return keys
+        raise ConfigurationError(f"{where} has no access_key_id.")
+
+    def _run(self) -> bytes:
+        from subprocess import DEVNULL, PIPE, TimeoutExpired, run  # Slow to import.
+
+        refuse_if_switched_off(self._where)
+        try:
+            done = run(self._words, stdin=DEVNULL, stdout=PIPE, stderr=DEVNULL, timeout=TIME_LIMIT)
+        except TimeoutExpired:
+            problem = f"took over {TIME_LIMIT:g} seconds"
+        except (OSError, ValueError) as error:
+            problem = f"could not be started ({type(error).__name__})"
+        else:
+            if done.returncode == 0:
+                return done.stdout
+            problem = f"ended with the status {done.returncode}"
+        raise ConfigurationError(
+            f"{self._where}: its process_command {problem}. Run it yourself to see why."
+        )

@@ -1,0 +1,180 @@
+"""The profiles of Alibaba's CLI, in each of its modes, and those of its SDKs' INI file."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Any
+
+from .... import _arguments as arguments
+from ...._client.endpoints import with_hosts
+from ...._credentials.fields import (
+    KeyNames,
+    cli_profile,
+    environment,
+    following,
+    is_on,
+    keys_in,
+    named,
+    required,
+    seconds_in,
+    text_in,
+    unsupported,
+)
+from ...._credentials.files import is_json, read_ini, unquoted
+from ...._credentials.model import Credentials, Provider
+from ...._credentials.search import Inherited, Settings, with_region
+from ...._errors import ConfigurationError
+from ...._time import Clock, in_utc
+from .external import External, refuse_if_switched_off
+from .roles import AlibabaCredentialsUri, AlibabaInstanceRole, AlibabaOidc, AlibabaRole
+
+Values = Mapping[str, Any]
+
+_KEYS = KeyNames("access_key_id", "access_key_secret")
+_WITH_TOKEN = _KEYS._replace(tokens=("sts_token",))
+# The INI file's words for the CLI's modes and fields.
+_TYPES = {
+    "access_key": "AK",
+    "ram_role_arn": "RamRoleArn",
+    "oidc_role_arn": "OIDC",
+    "ecs_ram_role": "EcsRamRole",
+}
+_FIELDS = {
+    "role_arn": "ram_role_arn",
+    "role_name": "ram_role_name",
+    "oidc_token_file_path": "oidc_token_file",
+}
+
+
+def read_cli_file(
+    path: Path, profile: str | None, inherited: Inherited, chain: tuple[str, ...] = ()
+) -> Settings | None:
+    values, where = cli_profile(path, profile)
+    name, region = str(values.get("name")), text_in(values, "region_id")
+    mode, inherited = _mode(values), with_region(inherited, region)
+    found: Credentials | Provider | None
+    if mode.lower() == "chainableramrolearn":
+        source = required(values, "source_profile", where)
+        chain = following(chain or (name,), source, path)
+        if (base := read_cli_file(path, source, inherited, chain)) is None:
+            raise ConfigurationError(
+                f"{where} has the source_profile {source!r}, which has no keys."
+            )
+        found = _role(base.credentials, values, where, inherited)
+    elif mode.lower() in ("cloudsso", "oauth"):
+        found = _LoggedIn(path.absolute(), name, in_utc(inherited.get("clock")))
+    else:
+        found = _by_mode(mode, values, where, inherited)
+    return Settings(found, region, origin=f"{where}, in the mode {mode}") if found else None
+
+
+def read_sdk_file(path: Path, profile: str | None, inherited: Inherited) -> Settings | None:
+    if is_json(path):  # Terraform moves the CLI's file by the same variable.
+        return read_cli_file(path, profile, inherited)
+    name = profile or "default"
+    section, where = named(read_ini(path), name) or {}, f"The profile {name!r} in {path}"
+    # As in Alibaba's SDK, a value ends at #, even with no blank before it.
+    values = {
+        _FIELDS.get(key, key): unquoted(text.partition("#")[0]) for key, text in section.items()
+    }
+    kind = text_in(values, "type")
+    if kind and kind.lower() not in _TYPES:
+        raise unsupported(kind, where)
+    found = _by_mode(_TYPES[kind.lower()] if kind else _mode(values), values, where, inherited)
+    return Settings(found, origin=where) if found else None
+
+
+def _mode(values: Values) -> str:
+    """The profile's mode, or else the one that the CLI infers."""
+    if mode := text_in(values, "mode"):
+        return mode
+    signs = {"sts_token": "StsToken", "ram_role_arn": "RamRoleArn"}
+    if not text_in(values, *_KEYS[:2]):
+        signs = {
+            "private_key": "RsaKeyPair",
+            "ram_role_name": "EcsRamRole",
+            "process_command": "External",
+            "oidc_provider_arn": "OIDC",
+            "cloud_sso_sign_in_url": "CloudSSO",
+            "credentials_uri": "CredentialsURI",
+            "source_profile": "ChainableRamRoleArn",
+            "ram_role_arn": "RamRoleArn",
+        }
+    return next((mode for field, mode in signs.items() if text_in(values, field)), "AK")
+
+
+def _by_mode(
+    mode: str, values: Values, where: str, inherited: Inherited
+) -> Credentials | Provider | None:
+    match mode.lower():
+        case "ak":  # A profile that was switched to AK keeps its old token, which must not be sent.
+            return keys_in(values, _KEYS, where)
+        case "ststoken":
+            return keys_in(values, _WITH_TOKEN, where)
+        case "ramrolearn":
+            temporary = required(values, _KEYS.access_key, where).startswith("STS.")
+            base = keys_in(values, _WITH_TOKEN if temporary else _KEYS, where)
+            return _role(base, values, where, inherited)
+        case "oidc":
+            return AlibabaOidc(
+                provider_arn=required(values, "oidc_provider_arn", where),
+                token_file=required(values, "oidc_token_file", where),
+                **_sts_options(values, where, inherited),
+            )
+        case "ecsramrole":
+            return AlibabaInstanceRole(text_in(values, "ram_role_name"))
+        case "credentialsuri":
+            refuse_if_switched_off(where)
+            return AlibabaCredentialsUri(required(values, "credentials_uri", where), **inherited)
+        case "external":
+            return External(required(values, "process_command", where), where)
+    raise unsupported(mode, where)
+
+
+def _role(
+    base: Credentials | Provider | None, values: Values, where: str, inherited: Inherited
+) -> AlibabaRole:
+    assert base is not None  # Or the role would search for other keys.
+    external_id = text_in(values, "external_id")
+    return AlibabaRole(base, external_id=external_id, **_sts_options(values, where, inherited))
+
+
+def _sts_options(values: Values, where: str, inherited: Inherited) -> dict[str, Any]:
+    session_name = text_in(values, "ram_session_name", "role_session_name")
+    options: dict[str, Any] = arguments.given(
+        role_arn=required(values, "ram_role_arn", where),
+        session_name=session_name or environment("ALIBABA_CLOUD_ROLE_SESSION_NAME"),
+        duration=seconds_in(values.get("expired_seconds"), "expired_seconds"),
+        policy=text_in(values, "policy"),
+        sts_region=text_in(values, "sts_region"),
+        vpc=is_on(values.get("enable_vpc")) or None,
+        endpoint=with_hosts(inherited.get("endpoint"), sts=text_in(values, "sts_endpoint")),
+    )
+    return {**inherited, **options}
+
+
+class _LoggedIn:
+    """The keys that the CLI saved at a CloudSSO or OAuth login. We renew them by reading again.
+
+    Renewing a login replaces its tokens, which would have to be written to the user's file.
+    """
+
+    def __init__(self, path: Path, profile: str, clock: Clock) -> None:
+        self._path, self._profile, self._clock = path, profile, clock
+
+    def __call__(self) -> Credentials:
+        values, where = cli_profile(self._path, self._profile)
+        mode = _mode(values)
+        with suppress(ValueError, OverflowError, OSError):
+            seconds = seconds_in(values.get("sts_expiration"), "sts_expiration")
+            expiry = datetime.fromtimestamp(seconds or 0, timezone.utc)
+            if expiry > self._clock() and (keys := keys_in(values, _WITH_TOKEN, where, expiry)):
+                return keys
+        command = shlex.join(["aliyun", "configure", "--mode", mode, "--profile", self._profile])
+        raise ConfigurationError(
+            f"{where} has no keys, or they have expired. Log in again: {command}"
+        )

@@ -1,0 +1,228 @@
+"""The providers of Alibaba's temporary keys."""
+
+from __future__ import annotations
+
+import os
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from pydantic import SecretStr
+from typing_extensions import Unpack
+
+from .... import _arguments as arguments
+from ...._calls.flow import Flow
+from ...._calls.operation import Operation, Service
+from ...._client.bodies import form_body
+from ...._client.providers import (
+    SESSION_NAME,
+    CloudProvider,
+    ProviderOptions,
+    issued,
+    split_url,
+    token_path,
+)
+from ...._credentials.fields import KeyNames, environment, is_on
+from ...._credentials.files import read_token
+from ...._credentials.model import Credentials, Provider
+from ...._errors import ConfigurationError
+from ...._public import public
+from ...._signing.acs3 import Acs3Scheme
+from ...._signing.encoding import encode
+from ...._signing.scheme import Message, Scheme, Signed
+from ...._signing.unsigned import UnsignedScheme
+from ...._transport.metadata import MetadataService
+from ..errors import ERRORS
+
+ECS_ROLE = "ALIBABA_CLOUD_ECS_METADATA"
+ECS_DISABLED = "ALIBABA_CLOUD_ECS_METADATA_DISABLED"
+
+_VERSION = "2015-04-01"
+_NAMES = KeyNames("AccessKeyId", "AccessKeySecret", ("SecurityToken",))
+
+
+class _Sts(CloudProvider):
+    def __init__(
+        self,
+        options: ProviderOptions,
+        sts_region: str | None,
+        vpc: bool | None,
+        duration: int,
+        params: dict[str, Any],
+    ) -> None:
+        super().__init__(options, lambda: {"sts": environment("ALIBABA_CLOUD_STS_ENDPOINT")})
+        self._params = {
+            "DurationSeconds": arguments.whole_number("duration", duration, 1),
+            **params,
+        }
+        region = sts_region or environment("ALIBABA_CLOUD_STS_REGION")
+        if vpc is None:
+            vpc = is_on(environment("ALIBABA_CLOUD_VPC_ENDPOINT_ENABLED"))
+        host = f"sts{'-vpc' * vpc}.{arguments.word('sts_region', region)}" if region else "sts"
+        self._url = self._endpoints.url("sts", f"https://{host}.aliyuncs.com", region)
+
+    def _post(self, action: str, scheme: Scheme, **more: str) -> Operation[Credentials]:
+        content, headers = form_body(arguments.flattened(self._params | more))
+        headers |= {"x-acs-action": action, "x-acs-version": _VERSION}
+        parse = partial(issued, inside="Credentials", names=_NAMES, expiry="expiration")
+        sts = Service("sts", self._url, scheme, ERRORS)
+        return Operation(
+            f"alibaba.sts {action}", sts, "POST", "/", parse, True, [], headers, content
+        )
+
+
+@public
+class AlibabaRole(_Sts):
+    """A provider of the keys of a RAM role.
+
+        AlibabaClient(AlibabaRole(role_arn="acs:ram::123456789012:role/deploy"))
+
+    Args:
+        credentials: The keys or the provider to assume it with, which may be another role.
+            By default they are looked for.
+        duration: The seconds that the keys last.
+        policy: JSON text that narrows what the keys may do.
+        sts_region: Use this region's STS host, and with `vpc` its private one. By default
+            Alibaba's variables decide, and without them the central host is used.
+        options: `region`, `endpoint`, `timeout`, `max_retries`, `http_client` and `clock`.
+    """
+
+    def __init__(
+        self,
+        credentials: Credentials | Provider | None = None,
+        *,
+        role_arn: str,
+        session_name: str = SESSION_NAME,
+        duration: int = 3600,
+        policy: str | None = None,
+        external_id: str | None = None,
+        sts_region: str | None = None,
+        vpc: bool | None = None,
+        **options: Unpack[ProviderOptions],
+    ) -> None:
+        from .search import SEARCH  # It imports this module.
+
+        params = {
+            "RoleArn": arguments.text("role_arn", role_arn),
+            "RoleSessionName": arguments.text("session_name", session_name),
+            "Policy": None if policy is None else arguments.text("policy", policy),
+            "ExternalId": external_id,
+        }
+        super().__init__(options, sts_region, vpc, duration, params)
+        self._base = self._cache(SEARCH.settings(credentials, None, **options).credentials)
+
+    def _fetch(self) -> Flow[Credentials]:
+        return self._call(self._base, self._post("AssumeRole", Acs3Scheme()))
+
+
+@public
+class AlibabaOidc(_Sts):
+    """A provider that trades a workload's OIDC token for the keys of a RAM role.
+
+    In an ACK pod with RRSA, a client finds it with no code.
+
+    Args:
+        provider_arn: The OIDC provider that the role trusts.
+        token_file: It is read again at each renewal.
+
+    The other arguments are those of `AlibabaRole`.
+    """
+
+    def __init__(
+        self,
+        *,
+        role_arn: str,
+        provider_arn: str,
+        token_file: str | os.PathLike[str],
+        session_name: str = SESSION_NAME,
+        duration: int = 3600,
+        policy: str | None = None,
+        sts_region: str | None = None,
+        vpc: bool | None = None,
+        **options: Unpack[ProviderOptions],
+    ) -> None:
+        params = {
+            "RoleArn": arguments.text("role_arn", role_arn),
+            "OIDCProviderArn": arguments.text("provider_arn", provider_arn),
+            "RoleSessionName": arguments.text("session_name", session_name),
+            "Policy": None if policy is None else arguments.text("policy", policy),
+        }
+        super().__init__(options, sts_region, vpc, duration, params)
+        self._token_file = token_path(token_file)
+
+    def _fetch(self) -> Flow[Credentials]:
+        action, token = "AssumeRoleWithOIDC", read_token(self._token_file)
+        post = self._post(action, _Dated(), OIDCToken=token)
+        post.query = [("Action", action), ("Format", "JSON"), ("Version", _VERSION)]
+        return self._call(SecretStr(token), post)
+
+
+class _Dated(UnsignedScheme):
+    """Each attempt says when it was sent, so that a wrong clock is corrected as on any call."""
+
+    def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
+        signed = super().sign(message, credentials, now)
+        signed.query = signed.query.partition("&Timestamp=")[0]
+        signed.query += "&Timestamp=" + encode(f"{now:%Y-%m-%dT%H:%M:%SZ}")
+        return signed
+
+
+@public
+class AlibabaCredentialsUri(CloudProvider):
+    """A provider of the keys that a service of your own gives at `url`, in Alibaba's format.
+
+    `options` are `timeout`, `max_retries`, `http_client` and `clock`.
+    """
+
+    def __init__(self, url: str, **options: Unpack[ProviderOptions]) -> None:
+        super().__init__(options)
+        self._origin, path = split_url(url)
+        self._path = SecretStr(path)  # Its query may be what lets us in.
+
+    def _fetch(self) -> Flow[Credentials]:
+        service, path = (
+            Service("uri", self._origin, UnsignedScheme(), ERRORS),
+            self._path.get_secret_value(),
+        )
+        parse = partial(issued, inside="", names=_NAMES, expiry="expiration")
+        get = Operation("alibaba.credentials-uri", service, "GET", path, parse, True, check=True)
+        return self._call(SecretStr(path.partition("?")[2]), get)
+
+
+@public
+class AlibabaInstanceRole:
+    """A provider of the credentials of this ECS instance's RAM role.
+
+    Pass it as `credentials`. It asks the metadata service at `endpoint`, never through a proxy,
+    and raises `ConfigurationError` if a reply takes over `timeout` seconds or holds no keys.
+    `role_name`, or else ALIBABA_CLOUD_ECS_METADATA, saves the request that asks for the name.
+    """
+
+    def __init__(
+        self,
+        role_name: str | None = None,
+        *,
+        endpoint: str = "http://100.100.100.200",
+        timeout: float = 3,
+    ) -> None:
+        role_name = environment(ECS_ROLE) if role_name is None else role_name
+        self._role_name = None if role_name is None else arguments.word("role_name", role_name)
+        self._service = MetadataService(endpoint, timeout)
+
+    def __call__(self) -> Credentials:
+        if is_on(environment(ECS_DISABLED)):
+            raise ConfigurationError(f"{ECS_DISABLED} forbids asking for the instance's role.")
+        headers = self._service.session_header(
+            "/latest/api/token",
+            "X-aliyun-ecs-metadata-token-ttl-seconds",
+            "X-aliyun-ecs-metadata-token",
+        )
+        if not headers and is_on(environment("ALIBABA_CLOUD_IMDSV1_DISABLED")):
+            raise ConfigurationError(
+                "The metadata service gave no session token, "
+                "and ALIBABA_CLOUD_IMDSV1_DISABLED forbids going on without one."
+            )
+        roles = "/latest/meta-data/ram/security-credentials/"
+        role = self._role_name or self._service.get(roles, headers).body.decode(errors="replace")
+        reply = self._service.get(roles + encode(role.strip()[:256]), headers)
+        return self._service.credentials(reply, _NAMES, "expiration")

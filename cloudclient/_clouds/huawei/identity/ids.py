@@ -1,0 +1,118 @@
+"""The ids of a Huawei client's project and account, each looked up once if no setting gives it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+from .... import _arguments as arguments
+from ...._calls.attempts import Caller
+from ...._calls.flow import Flow, Once
+from ...._calls.operation import Operation, Service
+from ...._calls.reply import Reply
+from ...._client.endpoints import Endpoints
+from ...._client.identities import Identity
+from ...._errors import CloudError, ConfigurationError
+from ...._resources.models import Items, Model, Text
+from ...._signing.encoding import Pairs
+from ...._signing.huawei import HuaweiScheme
+from ..errors import ERRORS
+from ..hosts import identity_url
+from .scope import PROJECT_VARIABLES, Scope
+
+T = TypeVar("T")
+
+
+class _Named(Model):
+    id: str
+    name: Text = ""
+
+
+class _Projects(Model):
+    projects: Items[_Named]
+
+
+class _Domains(Model):
+    domains: Items[_Named]
+
+
+class _Caller(Model):
+    account_id: str
+
+
+class Ids:
+    def __init__(
+        self, caller: Caller, endpoints: Endpoints, scope: Scope, identity: Identity
+    ) -> None:
+        self._caller, self._endpoints = caller, endpoints
+        self._scope, self._identity = scope, identity
+
+    def known_project(self) -> str | None:
+        if self._scope.project_id or not self._endpoints.known_region:
+            return self._scope.project_id
+        return self._project.value
+
+    def known_domain(self) -> str | None:
+        return self._scope.domain_id or self._domain.value
+
+    def project(self) -> Flow[str]:
+        return self._scope.project_id or (yield from self._project.get(self._look_up_project))
+
+    def domain(self) -> Flow[str]:
+        return self._scope.domain_id or (yield from self._domain.get(self._look_up_domain))
+
+    @property
+    def _project_name(self) -> str:
+        return self._scope.project_name or self._endpoints.region
+
+    @cached_property
+    def _project(self) -> Once[str]:
+        return self._identity.id(
+            "project", self._project_name, identity_url(self._endpoints, "iam")
+        )
+
+    @cached_property
+    def _domain(self) -> Once[str]:
+        return self._identity.id("domain", identity_url(self._endpoints, "iam"))
+
+    def _look_up_project(self) -> Flow[str]:
+        def parse(reply: Reply) -> list[str]:
+            projects = reply.model(_Projects).projects
+            return [arguments.word("id", p.id) for p in projects if p.name in (name, "")]
+
+        name = self._project_name
+        ids = yield from self._ask("projects.list", "iam", "/v3/projects", parse, [("name", name)])
+        if len(ids) != 1:
+            raise ConfigurationError(
+                f"IAM lists {len(ids) or 'no'} projects named {name!r}. "
+                f"Pass project_id=, or set {PROJECT_VARIABLES[0]}."
+            )
+        return ids[0]
+
+    def _look_up_domain(self) -> Flow[str]:
+        def listed(reply: Reply) -> list[str]:
+            return [arguments.word("id", domain.id) for domain in reply.model(_Domains).domains]
+
+        def callers(reply: Reply) -> str:
+            return arguments.word("account_id", reply.model(_Caller).account_id)
+
+        if ids := (yield from self._ask("domains.list", "iam", "/v3/auth/domains", listed, [])):
+            return ids[0]
+        # IAM lists nothing for keys that STS issued.
+        return (yield from self._ask("caller.get", "sts", "/v5/caller-identity", callers, []))
+
+    def _ask(
+        self, name: str, service: str, path: str, parse: Callable[[Reply], T], query: Pairs
+    ) -> Flow[T]:
+        target = Service(service, identity_url(self._endpoints, service), HuaweiScheme(), ERRORS)
+        headers = {"content-type": "application/json"}
+        try:
+            return (
+                yield from self._caller.call(
+                    Operation(f"huawei.{name}", target, "GET", path, parse, True, query, headers)
+                )
+            )
+        except CloudError as error:
+            error.may_have_acted = False  # The caller's own request was never sent.
+            raise
