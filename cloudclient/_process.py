@@ -1,10 +1,14 @@
 """State that must not cross from one process to another, by a fork or by a pickle."""
 
 import os
+import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
+
+new_lock = threading.RLock
+"""Guards a few lines with no I/O. It is reentrant, as a collected generator may run inside them."""
 
 _forks = 0
 

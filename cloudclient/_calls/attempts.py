@@ -15,23 +15,29 @@ from .._errors import (
     APIError,
     AuthenticationError,
     CloudError,
+    ConflictError,
     NetworkError,
     RateLimitError,
     Reason,
     ResponseError,
 )
+from .._process import PerProcess
 from .._signing.encoding import join_query
 from .._time import CorrectedClock
 from .._version import __version__
 from .diagnosis import NOTICEABLE_GAP, server_time
-from .flow import Flow, Send, Sleep
+from .flow import Exclusive, Flow, Send, Sleep
 from .operation import Operation
+from .pace import LONG_PATIENCE, SHORT_PATIENCE, Pace, Paces
 from .refusals import code_and_message, find_rule
 from .reply import Reply
 from .reporting import api_error, describe, log_attempt, malformed_reply, scrubbed
-from .retries import retry_after, wait_before
+from .retries import retry_after, wait_after_throttling, wait_before
 
 T = TypeVar("T")
+
+MAX_UNCOUNTED = 20
+"""The most refusals of one call that are overlooked because other calls are getting through."""
 
 
 class _Failure(NamedTuple):
@@ -40,6 +46,8 @@ class _Failure(NamedTuple):
     wait_hint: float | None = None
     corrected: Reason | None = None
     """The cause of a refusal, if it has been corrected. Each earns one more attempt."""
+    patience: float | None = None
+    """Set if the cloud is throttling or busy: how long to go on after the last success."""
 
 
 class Caller:
@@ -53,7 +61,10 @@ class Caller:
         timeout: float | None,
         max_retries: int,
         headers: Mapping[str, bytes],
+        paces: PerProcess[Paces] | None = None,
+        region: str | None = None,
     ) -> None:
+        self._paces, self._region = paces or PerProcess(Paces), region
         self._credentials = credentials
         self._clock = clock
         self._timeout = timeout
@@ -68,26 +79,70 @@ class Caller:
 
     def call(self, operation: Operation[T]) -> Flow[T]:
         request = self._build(operation)
-        may_have_acted, retries = False, 0
+        paces, api = self._paces.get(), (operation.name, operation.service.url, self._region)
+        pace = paces.join(api)
+        try:
+            return (yield from self._attempts(operation, request, pace))
+        finally:
+            paces.leave(api)
+
+    def _attempts(self, operation: Operation[T], request: httpx.Request, pace: Pace) -> Flow[T]:
+        may_have_acted, retries, uncounted = False, 0, 0
         corrected: set[Reason] = set()
         for attempt in itertools.count(1):
-            outcome = yield from self._attempt(operation, request, attempt)
+            outcome = yield from self._paced_attempt(operation, request, attempt, pace)
             if not isinstance(outcome, _Failure):
                 return outcome
+
             error = outcome.error
             repeatable = operation.idempotent or not error.may_have_acted
             if body_of(request) is None:  # An unsigned stream is gone once it has been sent.
                 repeatable = isinstance(error, NetworkError) and not error.may_have_acted
             error.may_have_acted = may_have_acted = may_have_acted or error.may_have_acted
-
             if repeatable and outcome.corrected and outcome.corrected not in corrected:
                 corrected.add(outcome.corrected)
-            elif repeatable and outcome.transient and retries < self._max_retries:
-                yield Sleep(wait_before(retries, outcome.wait_hint))
+                continue
+            if not (repeatable and outcome.transient and self._max_retries):
+                break
+            wait = wait_after_throttling if outcome.patience else wait_before
+            if outcome.patience and pace.is_advancing() and uncounted < MAX_UNCOUNTED:
+                # The pace spaces the attempts. Backing off as well is for a limit that is spent.
+                yield Sleep(wait(min(uncounted, pace.refusals_in_a_row // 3), outcome.wait_hint))
+                uncounted += 1
+            elif retries < self._max_retries:
+                yield Sleep(wait(retries, outcome.wait_hint))
                 retries += 1
             else:
                 break
         raise error
+
+    def _paced_attempt(
+        self, operation: Operation[T], request: httpx.Request, attempt: int, pace: Pace
+    ) -> Flow[T | _Failure]:
+        """Wait for a turn if the API is throttled, make the attempt, and tell the pace its end."""
+
+        def held_back() -> bool:
+            return pace.slowdowns != slowdowns and self._max_retries > 0 and pace.applies()
+
+        timeout, streamed, scheme = self._timeout, operation.streamed, operation.service.scheme
+        send = Send(request, scheme, self._credentials, self._clock, timeout, held_back, streamed)
+        reply: Reply | CloudError | None = None
+        while reply is None:
+            if self._max_retries and pace.applies():
+                yield Exclusive(pace, pace.wait_for_turn())
+            slowdowns = pace.slowdowns
+            try:
+                reply = yield send
+            except CloudError as error:
+                reply = error
+        outcome = self._outcome(operation, send, attempt, reply)
+        if not isinstance(outcome, _Failure):
+            pace.note_success()
+        elif outcome.patience:
+            pace.note_refusal(slowdowns, outcome.patience)
+        elif isinstance(outcome.error, APIError) and not outcome.transient:
+            pace.note_success()  # A "not found" got past the limit too.
+        return outcome
 
     def _build(self, operation: Operation[T]) -> httpx.Request:
         url = operation.service.url + operation.path
@@ -104,25 +159,12 @@ class Caller:
         except httpx.InvalidURL as error:
             raise ValueError(f"The request's URL is not valid: {error}") from None
 
-    def _attempt(
-        self, operation: Operation[T], request: httpx.Request, attempt: int
-    ) -> Flow[T | _Failure]:
-        send = Send(
-            request,
-            operation.service.scheme,
-            self._credentials,
-            self._clock,
-            self._timeout,
-            operation.streamed,
-        )
-        outcome: Reply | CloudError
-        try:
-            outcome = yield send
-        except CloudError as error:
-            if send.started is None:  # There were no credentials, or the client is closed.
-                return _Failure(error)
-            outcome = error
-        signature = signature_of(request)
+    def _outcome(
+        self, operation: Operation[T], send: Send, attempt: int, outcome: Reply | CloudError
+    ) -> T | _Failure:
+        if isinstance(outcome, CloudError) and send.started is None:
+            return _Failure(outcome)  # There were no credentials, or the client is closed.
+        signature = signature_of(send.request)
         assert signature is not None
         assert send.started is not None
         log_attempt(operation.name, attempt, send.started, outcome, signature.credentials)
@@ -160,9 +202,12 @@ class Caller:
                 error.reason, signature, server_time(error_format, reply, message)
             )
             return _Failure(error, corrected=error.reason if corrected else None)
-        transient = rule.error is RateLimitError or (rule.transient and operation.idempotent)
         wait = retry_after(reply, self._clock()) or error_format.asked_wait(reply, message)
-        return _Failure(error, transient, wait)
+        if rule.error is RateLimitError:
+            return _Failure(error, True, wait, patience=LONG_PATIENCE)
+        transient = rule.transient and operation.idempotent
+        busy = transient and rule.error is ConflictError and not rule.may_have_acted
+        return _Failure(error, transient, wait, patience=SHORT_PATIENCE if busy else None)
 
     def _correct(self, reason: Reason, signature: Signature, theirs: datetime | None) -> bool:
         """Correct what we can for later attempts, and say whether another could now succeed."""

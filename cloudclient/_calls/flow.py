@@ -21,13 +21,15 @@ T = TypeVar("T")
 
 @dataclass(slots=True, repr=False, eq=False)
 class Send:
-    """Sign this request and send it. The result is a Reply."""
+    """Sign this request and send it. The result is a Reply, or None if it was held back."""
 
     request: httpx.Request
     scheme: Scheme
     credentials: CredentialCache
     clock: Clock
     timeout: float | None
+    held_back: Callable[[], bool]
+    """Asked once there is a connection, since the pace may have changed during the wait for it."""
     streamed: bool = False
     """Whether to leave the body of a success unread, and its connection borrowed."""
     started: float | None = None

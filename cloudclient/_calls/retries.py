@@ -14,6 +14,11 @@ MAX_WAIT = 20.0
 _random = random.SystemRandom()  # Workers that share a seed must not retry in step.
 
 
+def wait_after_throttling(retry: int, hint: float | None) -> float:
+    """As `wait_before`, but the second wait outlasts a limit by the second."""
+    return wait_before(retry, hint or (1.0 if retry else None))
+
+
 def wait_before(retry: int, hint: float | None) -> float:
     """Seconds before the first retry (0), the second (1) and so on."""
     backoff = min(FIRST_WAIT * 2.0 ** min(retry, 16), MAX_BACKOFF) * _random.uniform(0.5, 1)

@@ -146,6 +146,8 @@ class BaseClient(ABC, Generic[HttpClient, A]):
             timeout=options.timeout,
             max_retries=options.max_retries,
             headers=options.headers(),
+            paces=self._identity.paces,
+            region=options.region,
         )
         endpoints = Endpoints(options.endpoints, options.region, self._search.missing_region)
         self._api = self._make_api(caller, endpoints)

@@ -7,18 +7,21 @@ from functools import lru_cache, partial
 from types import MethodType
 
 from .._calls.flow import Once
+from .._calls.pace import Paces
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
+from .._process import PerProcess
 from .._time import Clock
 
 MAX_IDENTITIES = 1024
 
 
 class Identity:
-    """One set of keys or one provider, with the ids that were looked up as it."""
+    """One set of keys or one provider, with its paces and the ids that were looked up as it."""
 
     def __init__(self, source: Credentials | Provider, clock: Clock) -> None:
         self.credentials = CredentialCache(source, clock)
+        self.paces = PerProcess(Paces)
         self._ids: dict[Hashable, Once[str]] = {}
 
     def id(self, *key: Hashable) -> Once[str]:

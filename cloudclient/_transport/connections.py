@@ -12,15 +12,20 @@ from weakref import WeakValueDictionary
 import anyio
 import httpx
 
+from .._calls.flow import Send
 from .._errors import ConfigurationError
 from .._process import PerProcess, this_process
 from .given import GivenClient
 from .pool import KEEP_ALIVE, Connection, H, Pool
 from .proxies import Proxies
+from .slots import Slots, Ticket
 from .tls import ssl_context
 
 if TYPE_CHECKING:
     from asyncio import AbstractEventLoop
+
+
+_STALL_CHECK = 30.0  # For a client with no timeout.
 
 
 class _NoCookies(httpx.Cookies):
@@ -79,7 +84,7 @@ class _Source(Generic[H]):
 class _ProcessState:
     def __init__(self, size: int, source: _Source[httpx.Client]) -> None:
         self.pool = Pool(size, source.make)
-        self.slots = threading.Semaphore(size)
+        self.slots = Slots(size)
         self.locks: WeakValueDictionary[object, threading.Lock] = WeakValueDictionary()
         self.guard = threading.Lock()
 
@@ -93,17 +98,26 @@ class Connections:
         self._state = PerProcess(partial(_ProcessState, size, self._source))
 
     @contextmanager
-    def borrow(self, url: httpx.URL) -> Iterator[Connection[httpx.Client]]:
-        state, reusable = self._state.get(), False
-        with state.slots:
+    def borrow(self, step: Send) -> Iterator[Connection[httpx.Client]]:
+        state, url, reusable = self._state.get(), step.request.url, False
+        ticket = Ticket(url.netloc, step.streamed, threading.get_ident())
+        try:
+            if not state.slots.enter(ticket):
+                granted = threading.Event()
+                state.slots.queue(ticket, granted.set)
+                while not granted.wait(_check_interval(step)):
+                    state.slots.check_progress(ticket)
             while (connection := self._source.take(state.pool, url, None)).retired:
                 connection.client.close()
+            connection.ticket = ticket
             try:
                 yield connection
                 reusable = True
             finally:
                 if not self._source.give_back(state.pool, connection, reusable, None):
                     connection.client.close()
+        finally:
+            state.slots.leave(ticket)
 
     def lock(self, key: object) -> threading.Lock:
         state = self._state.get()
@@ -119,7 +133,7 @@ class Connections:
 class _LoopState:
     def __init__(self, size: int, source: _Source[httpx.AsyncClient]) -> None:
         self.pool = Pool(size, source.make)
-        self.slots = anyio.Semaphore(size, fast_acquire=True)
+        self.slots = Slots(size)
         self.locks: WeakValueDictionary[object, anyio.Lock] = WeakValueDictionary()
         self.closer = _close_with_the_loop(self.pool)
 
@@ -151,18 +165,29 @@ class AsyncConnections:
         self._states: PerProcess[dict[AbstractEventLoop | None, _LoopState]] = PerProcess(dict)
 
     @asynccontextmanager
-    async def borrow(self, url: httpx.URL) -> AsyncIterator[Connection[httpx.AsyncClient]]:
-        loop, reusable = _running_loop(), False
+    async def borrow(self, step: Send) -> AsyncIterator[Connection[httpx.AsyncClient]]:
+        loop, url, reusable = _running_loop(), step.request.url, False
         state = await self._state(loop)
-        async with state.slots:
+        ticket = Ticket(url.netloc, step.streamed, _running_task(loop))
+        try:
+            if not state.slots.enter(ticket):
+                granted = anyio.Event()
+                state.slots.queue(ticket, granted.set)
+                while not granted.is_set():
+                    with anyio.move_on_after(_check_interval(step)):
+                        await granted.wait()
+                    state.slots.check_progress(ticket)
             while (connection := self._source.take(state.pool, url, loop)).retired:
                 await _close(connection)
+            connection.ticket = ticket
             try:
                 yield connection
                 reusable = True
             finally:
                 if not self._source.give_back(state.pool, connection, reusable, loop):
                     await _close(connection)
+        finally:
+            state.slots.leave(ticket)
 
     async def lock(self, key: object) -> anyio.Lock:
         return (await self._state(_running_loop())).locks.setdefault(key, anyio.Lock())
@@ -187,6 +212,17 @@ class AsyncConnections:
             if loop and not self._source.given:
                 await anext(states[loop].closer)
         return states[loop]
+
+
+def _check_interval(step: Send) -> float:
+    """How often a waiting call looks whether streams have stalled. It takes two looks to tell."""
+    return step.timeout or _STALL_CHECK
+
+
+def _running_task(loop: AbstractEventLoop | None) -> object:
+    import asyncio
+
+    return asyncio.current_task(loop) if loop else anyio.get_current_task().id
 
 
 def _running_loop() -> AbstractEventLoop | None:

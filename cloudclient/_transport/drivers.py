@@ -31,7 +31,7 @@ class Driver:
         self.closed = False
 
     def run(self, flow: Flow[T], held: ExitStack | None = None) -> T:
-        """`held` takes over the connection of a reply that is left unread."""
+        """Run a flow to its end. `held` takes over the connection of a reply left unread."""
         try:
             step = next(flow)
             while True:
@@ -42,6 +42,8 @@ class Driver:
                 step = flow.throw(result) if isinstance(result, CloudError) else flow.send(result)
         except StopIteration as stop:
             return cast(T, stop.value)
+        finally:
+            flow.close()
 
     def iterate(self, pager: Pager[T]) -> Iterator[T]:
         while not pager.done:
@@ -64,7 +66,7 @@ class Driver:
         with self.connections.lock(step.key):
             return self.run(step.flow)
 
-    def _send(self, step: Send, held: ExitStack | None) -> Reply:
+    def _send(self, step: Send, held: ExitStack | None) -> Reply | None:
         if self.closed:
             raise ConfigurationError("The client is closed.")
         if body_of(step.request) is None:
@@ -72,25 +74,27 @@ class Driver:
             load_body(step.request, step.scheme)
         # Before we take a place, which a slow provider would keep from other tenants.
         step.credentials.get()
-        borrowed = self.connections.borrow(step.request.url)
+        borrowed = self.connections.borrow(step)
         if not (held and step.streamed):
             with borrowed as connection:
                 return self._exchange(step, connection, None)
         with ExitStack() as stack:
             reply = self._exchange(step, stack.enter_context(borrowed), stack)
-            if reply.content is None:
+            if reply and reply.content is None:
                 held.push(stack.pop_all())
         return reply
 
     def _exchange(
         self, step: Send, connection: Connection[httpx.Client], held: ExitStack | None
-    ) -> Reply:
+    ) -> Reply | None:
+        if step.held_back():
+            return None
         # Signed only now, so that time in the queue cannot age the date or the keys.
         keys = step.credentials.usable() or step.credentials.get()
         sign(step.request, step.scheme, keys, step.clock())
         step.started = time.perf_counter()
-        reply = exchange(connection.client, step.request, step.timeout, held)
-        connection.stream = reply.response.extensions.get("network_stream")
+        reply = exchange(connection, step.request, step.timeout, held)
+        connection.note(reply.response, held is not None)
         return reply
 
 
@@ -110,6 +114,8 @@ class AsyncDriver:
                 step = flow.throw(result) if isinstance(result, CloudError) else flow.send(result)
         except StopIteration as stop:
             return cast(T, stop.value)
+        finally:
+            flow.close()
 
     async def iterate(self, pager: Pager[T]) -> AsyncIterator[T]:
         while not pager.done:
@@ -133,32 +139,34 @@ class AsyncDriver:
         async with await self.connections.lock(step.key):
             return await self.run(step.flow)
 
-    async def _send(self, step: Send, held: AsyncExitStack | None) -> Reply:
+    async def _send(self, step: Send, held: AsyncExitStack | None) -> Reply | None:
         if self.closed:
             raise ConfigurationError("The client is closed.")
         if body_of(step.request) is None:
             step.request.stream = async_stream(step.request.stream)
             await aload_body(step.request, step.scheme)
         await step.credentials.aget()
-        borrowed = self.connections.borrow(step.request.url)
+        borrowed = self.connections.borrow(step)
         if not (held and step.streamed):
             async with borrowed as connection:
                 return await self._exchange(step, connection, None)
         async with AsyncExitStack() as stack:
             reply = await self._exchange(step, await stack.enter_async_context(borrowed), stack)
-            if reply.content is None:
+            if reply and reply.content is None:
                 held.push_async_exit(stack.pop_all())
         return reply
 
     async def _exchange(
         self, step: Send, connection: Connection[httpx.AsyncClient], held: AsyncExitStack | None
-    ) -> Reply:
+    ) -> Reply | None:
+        if step.held_back():
+            return None
         keys = step.credentials.usable() or await step.credentials.aget()
         sign(step.request, step.scheme, keys, step.clock())
         if connection.origin and not step.streamed:
             # Our deadline covers it all. httpcore's timer on each read and write would add a tenth.
             step.request.extensions["timeout"] = _NO_TIMERS
         step.started = time.perf_counter()
-        reply = await aexchange(connection.client, step.request, step.timeout, held)
-        connection.stream = reply.response.extensions.get("network_stream")
+        reply = await aexchange(connection, step.request, step.timeout, held)
+        connection.note(reply.response, held is not None)
         return reply

@@ -19,6 +19,7 @@ from .._auth.signatures import signature_of
 from .._calls.reply import Reply, ReplyReader
 from .._calls.reporting import scrubbed
 from .._errors import CloudError, NetworkError, ResponseError
+from .pool import Connection
 
 MAX_HIDDEN_ERROR = 16 * 1024
 
@@ -27,19 +28,20 @@ _deadline: ContextVar[float | None] = ContextVar("cloudclient.deadline", default
 
 
 def exchange(
-    client: httpx.Client,
+    connection: Connection[httpx.Client],
     request: httpx.Request,
     timeout: float | None,
     held: ExitStack | None = None,
 ) -> Reply:
-    """Given `held`, the body of a success is left unread, and `held` closes it."""
+    """Send a request and read its reply. Given `held`, leave a success unread for it to close."""
     token = _deadline.set(None if timeout is None else time.monotonic() + timeout)
-    request.extensions["trace"] = _enforce_deadline
+    client, connecting = connection.client, _Connecting()
+    request.extensions["trace"] = connecting.trace
     try:
         response = client.send(request, stream=True, auth=None, follow_redirects=False)
         if held and _may_stay_unread(response):
             held.callback(response.close)
-            return _unread(response, timeout)
+            return _unread(response, connection, timeout)
         try:
             reader = ReplyReader(response)
             if not response.is_stream_consumed:
@@ -50,22 +52,24 @@ def exchange(
         finally:
             response.close()
             _unbind(response)
-    except ResponseError:
-        raise
     except Exception as error:
-        raise _failure(error, request, timeout, sent=not _never_connected(error)) from error
+        if _passes_through(error, connection):
+            raise
+        raise _failure(error, request, timeout, sent=connecting.sent(error)) from error
     finally:
         _deadline.reset(token)
+        if connecting.stream is not None:
+            connecting.stream.close()
 
 
 async def aexchange(
-    client: httpx.AsyncClient,
+    connection: Connection[httpx.AsyncClient],
     request: httpx.Request,
     timeout: float | None,
     held: AsyncExitStack | None,
 ) -> Reply:
     if sys.version_info >= (3, 11):
-        return await _aexchange(client, request, timeout, held)
+        return await _aexchange(connection, request, timeout, held)
 
     # On 3.10, anyio swallows a Task.cancel() that comes just as a connection opens. In a task
     # of its own the exchange meets only anyio's kind of cancellation, which cannot be lost.
@@ -74,7 +78,7 @@ async def aexchange(
     async def run() -> None:
         nonlocal outcome
         try:
-            outcome = await _aexchange(client, request, timeout, held)
+            outcome = await _aexchange(connection, request, timeout, held)
         except Exception as error:
             outcome = error
 
@@ -86,18 +90,19 @@ async def aexchange(
 
 
 async def _aexchange(
-    client: httpx.AsyncClient,
+    connection: Connection[httpx.AsyncClient],
     request: httpx.Request,
     timeout: float | None,
     held: AsyncExitStack | None,
 ) -> Reply:
-    connecting = request.extensions["trace"] = _Connecting()
+    client, connecting = connection.client, _Connecting()
+    request.extensions["trace"] = connecting.atrace
     try:
         with anyio.move_on_after(timeout):
             response = await client.send(request, stream=True, auth=None, follow_redirects=False)
             if held and _may_stay_unread(response):
                 held.push_async_callback(aclose, response)
-                return _unread(response, timeout)
+                return _unread(response, connection, timeout)
             try:
                 reader = ReplyReader(response)
                 if not response.is_stream_consumed:
@@ -109,11 +114,10 @@ async def _aexchange(
                     await aclose(response)
                 _unbind(response)
         raise TimeoutError
-    except ResponseError:
-        raise
     except Exception as error:
-        sent = not (connecting.under_way or _never_connected(error))
-        raise _failure(error, request, timeout, sent=sent) from error
+        if _passes_through(error, connection):
+            raise
+        raise _failure(error, request, timeout, sent=connecting.sent(error)) from error
     finally:
         if connecting.stream is not None:
             with anyio.CancelScope(shield=True):
@@ -138,16 +142,19 @@ def _may_stay_unread(response: httpx.Response) -> bool:
     return response.is_success and not response.is_stream_consumed and not (short and is_json)
 
 
-def _unread(response: httpx.Response, timeout: float | None) -> Reply:
-    response.stream = _Download(response.stream, response.request, timeout)
+def _unread(response: httpx.Response, connection: Connection[Any], timeout: float | None) -> Reply:
+    response.stream = _Download(response, connection, timeout)
     return Reply(response.status_code, response.headers, b"", response, None)
 
 
 class _Download(httpx.SyncByteStream, httpx.AsyncByteStream):
     """A body that the user reads. It fails with our errors, as any other part of a call does."""
 
-    def __init__(self, stream: Any, request: httpx.Request, timeout: float | None) -> None:
-        self._stream, self._request, self._timeout = stream, request, timeout
+    def __init__(
+        self, response: httpx.Response, connection: Connection[Any], timeout: float | None
+    ) -> None:
+        self._stream: Any = response.stream
+        self._request, self._connection, self._timeout = response.request, connection, timeout
 
     def __iter__(self) -> Iterator[bytes]:
         with self._our_errors():
@@ -169,6 +176,8 @@ class _Download(httpx.SyncByteStream, httpx.AsyncByteStream):
         try:
             yield
         except Exception as error:
+            if _passes_through(error, self._connection):
+                raise
             failure = _failure(error, self._request, self._timeout, sent=True)
             failure.__cause__ = error
         else:
@@ -178,36 +187,43 @@ class _Download(httpx.SyncByteStream, httpx.AsyncByteStream):
 
 
 class _Connecting:
-    """A trace hook that follows a new connection until it carries our request.
+    """Trace hooks that follow a new connection, through any proxy, until it carries our request.
 
-    httpcore forgets a socket, still open, whose TLS handshake is cancelled.
+    httpcore forgets a socket, still open, whose handshake is cancelled or times out.
     """
 
     under_way = False
     stream: Any = None
 
-    async def __call__(self, event: str, info: dict[str, Any]) -> None:
+    def trace(self, event: str, info: dict[str, Any]) -> None:
+        """Also makes a blocking connection obey the deadline of whoever uses it."""
+        self._follow(event, info)
+        if event.endswith(("connect_tcp.complete", "start_tls.complete")):
+            stream = info["return_value"]
+            for name in ("read", "write", "start_tls"):
+                setattr(stream, name, _within_deadline(getattr(stream, name), stream.close))
+
+    async def atrace(self, event: str, info: dict[str, Any]) -> None:
+        self._follow(event, info)
+
+    def sent(self, error: Exception) -> bool:
+        """Whether any of the request may have left before this error."""
+        return not (self.under_way or _never_connected(error))
+
+    def _follow(self, event: str, info: dict[str, Any]) -> None:
         if not self.under_way:
-            self.under_way = event == "connection.connect_tcp.started"
-        elif event == "connection.connect_tcp.complete":
+            self.under_way = event.endswith("connect_tcp.started")
+        elif event.endswith("connect_tcp.complete"):
             self.stream = info["return_value"]
         elif event.endswith("request_headers.started") and info["request"].method != b"CONNECT":
             self.under_way, self.stream = False, None
 
 
-def _enforce_deadline(event: str, info: dict[str, Any]) -> None:
-    """A trace hook that makes a new blocking connection obey the deadline of whoever uses it."""
-    if event.endswith(("connect_tcp.complete", "start_tls.complete")):
-        stream = info["return_value"]
-        for name in ("read", "write", "start_tls"):
-            setattr(stream, name, _within_deadline(getattr(stream, name), stream.close))
-
-
 def _within_deadline(method: Callable[..., Any], close: Callable[[], None]) -> Callable[..., Any]:
     def bounded(*args: Any, **kwargs: Any) -> Any:
         try:
-            if "timeout" in kwargs:
-                kwargs["timeout"] = _time_left() or kwargs["timeout"]
+            if len(args) < 2:  # Else it is given by position. SOCKS handshakes are given none.
+                kwargs["timeout"] = _time_left() or kwargs.get("timeout")
         except TimeoutError:
             close()
             raise
@@ -224,6 +240,16 @@ def _time_left() -> float | None:
     if left <= 0:
         raise TimeoutError
     return left
+
+
+def _passes_through(error: Exception, connection: Connection[Any]) -> bool:
+    """Whether to raise an exception as it is.
+
+    On our own connections, one that is not about I/O is the caller's, as from a signal handler.
+    """
+    from_protocol = type(error).__module__.startswith(("h11", "socksio"))
+    is_io = from_protocol or isinstance(error, httpx.HTTPError | OSError)
+    return isinstance(error, ResponseError) or (connection.origin is not None and not is_io)
 
 
 def _never_connected(error: Exception) -> bool:
@@ -246,7 +272,7 @@ def _failure(
     else:
         problem = f"{type(error).__name__}: {error}".removesuffix(": ")
     what = "No whole reply from" if sent else "Could not connect to"
-    # Any other kind is a fault in a transport or a hook, which trying again will not mend.
+    # Any other kind is a fault in a transport or a hook, which trying again will not cure.
     kind = NetworkError if isinstance(error, httpx.HTTPError | OSError) else CloudError
     failure = kind(f"{what} {request.url.netloc.decode()}: {problem}")
     failure.may_have_acted = sent

@@ -15,6 +15,7 @@ from .._credentials.fields import KeyNames, keys_in
 from .._credentials.model import Credentials
 from .._errors import CloudError, ConfigurationError
 from .exchange import exchange
+from .pool import Connection
 from .tls import ssl_context
 
 
@@ -29,7 +30,7 @@ class MetadataService:
         with httpx.Client(trust_env=False, verify=ssl_context(), timeout=self._timeout) as client:
             request = httpx.Request(method, self._url + path, headers=headers)
             try:
-                return exchange(client, request, self._timeout)
+                return exchange(Connection(client, self._url), request, self._timeout)
             except CloudError as error:
                 problem = type(error.__cause__ or error).__name__
         raise ConfigurationError(f"{self._name} gave no usable reply ({problem}).")

@@ -17,6 +17,8 @@ from typing import Any, Generic, TypeVar
 
 import httpx
 
+from .slots import Ticket
+
 H = TypeVar("H", httpx.Client, httpx.AsyncClient)
 
 KEEP_ALIVE = 5.0
@@ -31,7 +33,15 @@ class Connection(Generic[H]):
     """The scheme, host and port that it talks to. The user's client has none."""
     stream: Any = None
     """httpcore's handle on the socket, once a reply has come over it."""
+    ticket: Ticket | None = None
+    """Its borrower's claim to a slot."""
     retired: bool = False
+
+    def note(self, response: httpx.Response, streamed: bool) -> None:
+        """Remember the socket of a reply, and the reply itself if its user is to read it."""
+        self.stream = response.extensions.get("network_stream")
+        if streamed and self.ticket:
+            self.ticket.response = response
 
 
 class Pool(Generic[H]):
@@ -63,6 +73,7 @@ class Pool(Generic[H]):
 
     def give_back(self, connection: Connection[H], reusable: bool) -> bool:
         """Say whether the connection is kept. If it is not, the caller closes it."""
+        connection.ticket = None
         with self._lock:
             if reusable and connection in self._all:
                 self._idle[connection] = time.monotonic() + KEEP_ALIVE

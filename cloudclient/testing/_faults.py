@@ -1,6 +1,7 @@
-"""What can be made to go wrong with one request."""
+"""What can be made to go wrong with requests."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from typing_extensions import Self
 
@@ -37,3 +38,16 @@ class Fault:
     def delay(cls, seconds: float) -> Self:
         """Carry out the request, and hold back the reply."""
         return cls("delay", arguments.seconds("seconds", seconds, zero_ok=True))
+
+
+class RateLimit:
+    """Counts requests in fixed windows."""
+
+    def __init__(self, allowed: int, seconds: float, start: datetime) -> None:
+        self._allowed, self._seconds, self._start = allowed, seconds, start
+        self._window, self._count = 0.0, 0
+
+    def admits(self, now: datetime) -> bool:
+        window = (now - self._start).total_seconds() // self._seconds
+        self._window, self._count = window, self._count + 1 if window == self._window else 1
+        return self._count <= self._allowed

@@ -11,6 +11,7 @@ from decimal import Decimal
 from email.utils import format_datetime
 from typing import Any
 
+from .. import _arguments as arguments
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
 from .._public import public
@@ -21,7 +22,7 @@ from ._account import Account, Declined, StoredBill, StoredSubnet, StoredVpc
 from ._alibaba.api import Alibaba
 from ._alibaba.monitor import CloudMonitor
 from ._cloud import Cloud, Received
-from ._faults import Fault
+from ._faults import Fault, RateLimit
 from ._huawei.api import Huawei
 from ._kingsoft.api import Kingsoft
 from ._serving import Outcome, Transport, serving
@@ -63,6 +64,7 @@ class Gateway:
         self._huawei, self._kingsoft = Huawei(account), Kingsoft(account)
         self._alibaba, self._monitor = Alibaba(account), CloudMonitor(account)
         self._faults: deque[Fault | None] = deque()
+        self._limit: RateLimit | None = None
         self._lock = threading.Lock()
         self.add_credentials(credentials)
 
@@ -150,6 +152,16 @@ class Gateway:
             raise TypeError("inject takes faults such as Fault.throttle(), or None")
         self._faults.extend(faults)
 
+    def set_rate_limit(self, requests: int | None, *, per: float = 1) -> None:
+        """Allow this many requests in each window of `per` seconds, and throttle the rest.
+
+        All clouds, keys and APIs share the limit. None lifts it.
+        """
+        self._limit = None
+        if requests is not None:
+            allowed = arguments.whole_number("requests", requests, 0)
+            self._limit = RateLimit(allowed, arguments.seconds("per", per), self._clock())
+
     def _learn(self, credentials: Credentials | Provider) -> None:
         key = CredentialCache(credentials, self._now).get()
         self._keys[key.access_key] = key
@@ -169,6 +181,8 @@ class Gateway:
         cloud = self._cloud(request)
         with self._lock:
             fault = self._faults.popleft() if self._faults else None
+            if not fault and self._limit and not self._limit.admits(self._clock()):
+                fault = Fault.throttle()
             kind, amount = (fault._kind, fault._amount) if fault else ("", None)
             if kind == "throttle":
                 response = cloud.error(request, cloud.refusal(kind))

@@ -1,0 +1,210 @@
+"""Fan-outs against limits: on a simulated clock, and then in real threads and forks."""
+
+import asyncio
+import os
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+
+import httpx
+import pytest
+
+from cloudclient import Credentials, HuaweiClient, NotFoundError, RateLimitError
+from cloudclient._calls import attempts
+from cloudclient.testing import Gateway
+from tests.simulation import Cloud, FixedWindow, TokenBucket, fan_out, now, run, simulate
+from tests.support import KEYS, PROJECT, FakeClock, refusal
+from tests.transport.test_forks import in_children
+
+
+@pytest.mark.parametrize("limit", [FixedWindow, TokenBucket])
+@pytest.mark.parametrize("workers", [None, 100])
+def test_500_calls_at_50_a_second(cloud, limit, workers):
+    failures, seconds, requests = run(Cloud(cloud, limit(50)), 500, workers)
+    assert (failures, seconds < 12, requests < 1.4) == ([], True, True)
+
+
+@pytest.mark.parametrize("cloud", ["huawei", "alibaba"])
+@pytest.mark.parametrize(
+    ("limit", "count", "options", "most_seconds"),
+    [
+        (lambda: FixedWindow(100, 60), 300, {}, 150),
+        (lambda: FixedWindow(100, 60), 101, {}, 70),
+        (lambda: FixedWindow(100, 60), 300, {"workers": 4}, 150),
+        (lambda: FixedWindow(2), 100, {}, 70),
+        (lambda: FixedWindow(2), 20, {"workers": 1}, 15),
+        (lambda: TokenBucket(50, burst=1), 300, {}, 11),
+        (lambda: FixedWindow(50), 500, {"processes": 4}, 15),
+        (lambda: TokenBucket(50), 500, {"processes": 4}, 15),
+    ],
+)
+def test_other_limits(cloud, limit, count, options, most_seconds):
+    failures, seconds, _ = run(Cloud(cloud, limit()), count, **options)
+    assert (failures, seconds < most_seconds) == ([], True)
+
+
+def test_a_client_that_is_never_throttled_never_waits(cloud):
+    assert run(Cloud(cloud, lambda _: True), 90) == ([], pytest.approx(0.035), 1)
+
+
+def test_the_pace_recovers_when_the_limit_lifts():
+    limit = FixedWindow(10)
+    failures, seconds, _ = run(Cloud("alibaba", lambda t: t > 3 or limit(t)), 1000)
+    assert (failures, seconds < 15) == ([], True)  # It would take 100 at the limit.
+
+
+@pytest.mark.parametrize("window", [1, 60])
+def test_a_cloud_that_throttles_everything(cloud, window):
+    failures, seconds, requests = run(Cloud(cloud, FixedWindow(0, window)), 200)
+    assert [type(error) for error in failures] == [RateLimitError] * 200
+    assert (seconds < 60, requests) == (True, 3)
+
+
+def test_a_cloud_that_stops_letting_any_through():
+    failures, seconds, _ = run(Cloud("alibaba", TokenBucket(20, 10**9)), 200)
+    assert (len(failures), 70 < seconds < 75) == (180, True)
+
+
+def test_without_retries_nothing_is_delayed_or_sent_again(cloud):
+    failures, seconds, requests = run(Cloud(cloud, FixedWindow(50)), 500, max_retries=0)
+    assert (len(failures), seconds < 0.1, requests) == (450, True, 1)
+
+
+def test_a_call_that_is_always_throttled_among_others_ends():
+    class OnePath(Cloud):
+        def admits(self, request):
+            refused.extend([1] * (request.url.path == "/hot"))
+            return request.url.path != "/hot"
+
+    async def work():
+        client = OnePath("huawei", None).client()
+        hot = asyncio.ensure_future(client.request("GET", "/hot", service="x"))
+        while not hot.done():
+            await client.request("GET", "/cold", service="x")
+        return hot.exception()
+
+    refused = []
+    assert isinstance(simulate(work()), RateLimitError)
+    assert len(refused) == 3 + attempts.MAX_UNCOUNTED
+
+
+@pytest.mark.parametrize(
+    ("changes", "service"),
+    [
+        ({}, "ecs"),
+        ({"region": "cn-beijing-6"}, "vpc"),  # Kingsoft's regions share a host.
+        ({"credentials": Credentials(access_key="OTHER", secret_key="other")}, "vpc"),
+    ],
+)
+def test_one_limit_slows_no_other_service_region_or_tenant(changes, service):
+    class OneLimit(Cloud):
+        def admits(self, request):
+            return b"Other" in request.content or super().admits(request)
+
+    async def work():
+        client = OneLimit("kingsoft", FixedWindow(2)).client()
+        slow = asyncio.ensure_future(fan_out(lambda: client.call("vpc", "List", version="1"), 30))
+        await asyncio.sleep(3)
+        other, options = client.with_options(**changes), {"version": "1", "params": {"Other": 1}}
+        assert await fan_out(lambda: other.call(service, "List", **options), 50) == []
+        assert now() < 3.1
+        assert await slow == []
+
+    simulate(work())
+
+
+def test_paths_with_ids_share_a_pace_and_leave_nothing_behind():
+    async def work():
+        client, ids = cloud.client(), iter(range(300))
+        get = lambda: client.request("GET", f"/servers/{next(ids)}", service="ecs")  # noqa: E731
+        assert await fan_out(get, 300) == []
+        assert client._identity.paces.get()._paces == {}
+
+    cloud = Cloud("huawei", FixedWindow(50))
+    simulate(work())
+    assert cloud.requests < 1.4 * 300
+
+
+def test_calls_that_find_nothing_count_as_getting_through():
+    class Empty(Cloud):
+        async def answer(self, request):
+            reply = await super().answer(request)
+            return refusal("huawei", 404, "VPC.0003") if reply.is_success else reply
+
+    failures, _, _ = run(Empty("huawei", FixedWindow(50)), 300)
+    assert [type(error) for error in failures] == [NotFoundError] * 300
+
+
+def test_cancelled_callers_take_no_turn_from_the_rest():
+    async def work():
+        client = Cloud("alibaba", FixedWindow(10)).client()
+        calls = [asyncio.ensure_future(client.vpcs.list()) for _ in range(500)]
+        await asyncio.sleep(2)
+        for call in calls[:-20]:
+            call.cancel()
+        await asyncio.wait(calls)
+        assert [len(call.result()) for call in calls[-20:]] == [0] * 20
+        assert (now() < 6, client._identity.paces.get()._paces) == (True, {})
+
+    simulate(work())
+
+
+def test_a_vpc_that_takes_one_change_at_a_time():
+    class Busy(Cloud):
+        until = 0
+
+        async def answer(self, request):
+            if request.headers["x-acs-action"] == "CreateVSwitch":
+                if now() < self.until:
+                    return refusal("alibaba", 400, "OperationDenied.OtherSubnetCreating")
+                self.until = now() + 1
+                await asyncio.sleep(1)
+            return httpx.Response(200, json={"VSwitchId": "vsw-1"})
+
+    async def work():
+        subnets = Busy("alibaba", None).client().subnets
+        new = {"vpc_id": "v", "name": "a", "cidr": "10.0.0.0/24", "zone": "z"}
+        return await fan_out(lambda: subnets.create(**new), 10), now() < 25
+
+    assert simulate(work()) == ([], True)
+
+
+async def test_both_twins_on_the_gateways_limit(cloud, make_client, gateway):
+    gateway.set_rate_limit(20, per=0.1)
+    with gateway.serve() as url:
+        client = make_client(cloud, endpoint=url)
+        assert await fan_out(client.vpcs.list, 80) == []
+
+
+async def test_the_gateways_limit_is_by_the_window(make_client):
+    clock = FakeClock()
+    gateway = Gateway(KEYS, clock=clock)
+    gateway.set_rate_limit(2, per=60)
+    vpcs = make_client("alibaba", gateway=gateway, clock=clock, max_retries=0).vpcs
+    for _ in range(2):
+        assert [type(error) for error in await fan_out(vpcs.list, 5)] == [RateLimitError] * 3
+        clock.now += timedelta(seconds=60)
+    gateway.set_rate_limit(None)
+    assert await fan_out(vpcs.list, 5) == []
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_a_fork_while_callers_wait_for_their_turn(gateway):
+    def waiting():
+        return any(pace.slowdowns for pace in client._identity.paces.get()._paces.copy().values())
+
+    def answer(request):
+        throttled = os.getpid() == parent and not lifted.is_set()
+        time.sleep(0.01)
+        return httpx.Response(429 if throttled else 200, json={"vpcs": []})
+
+    parent, lifted = os.getpid(), threading.Event()
+    with httpx.Client(transport=httpx.MockTransport(answer)) as http, ThreadPoolExecutor(5) as pool:
+        client = HuaweiClient(KEYS, region="r", project_id=PROJECT, http_client=http, max_retries=9)
+        calls = [pool.submit(client.vpcs.list) for _ in range(5)]
+        while not waiting():
+            time.sleep(0.01)
+        assert in_children(lambda: (waiting(), len(client.vpcs.list()))) == [(False, 0)]
+        lifted.set()
+        assert [len(call.result()) for call in calls] == [0] * 5
