@@ -32,7 +32,7 @@ _MODULES = {
     "_errors": (
         "APIError AuthenticationError CloudError ConfigurationError "
         "ConflictError NetworkError NotFoundError PermissionDeniedError "
-        "RateLimitError ResponseError ServerError UploadError "
+        "PagingWarning RateLimitError ResponseError ServerError UploadError "
         "WaitTimeoutError"
     ),
     "_paging.pages": "Page",
@@ -86,6 +86,7 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
         ConflictError,
         NetworkError,
         NotFoundError,
+        PagingWarning,
         PermissionDeniedError,
         RateLimitError,
         ResponseError,
@@ -163,6 +164,7 @@ __all__ = [
     "ObsAuth",
     "OssAuth",
     "Page",
+    "PagingWarning",
     "PermissionDeniedError",
     "ProductCost",
     "ProductSummary",

@@ -1,23 +1,20 @@
-"""Checks and encodings of what callers pass. Each failure names the argument."""
+"""Checks of what callers pass. Each failure names the argument."""
 
 from __future__ import annotations
 
 import ipaddress
-import json
 import math
-import os
 import re
-from collections.abc import Iterator, Mapping
-from datetime import date, datetime, timezone
-from decimal import Decimal
-from enum import Enum
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, TypeVar, cast
+from urllib.parse import quote
 
-from ._signing.encoding import Pairs, encode
+from ._records import is_record, plain
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., None])
 
-MAX_DEPTH = 100
 
 _is_word = re.compile(r"\w[\w.-]*", re.ASCII).fullmatch
 
@@ -32,6 +29,39 @@ def keywords(options: Mapping[str, object], allowed: type) -> None:
     for name in options:
         if name not in allowed.__annotations__:
             raise TypeError(f"Got an unexpected keyword argument {name!r}")
+
+
+def shows_the_call(example: str) -> Callable[[F], F]:
+    """Make an `__init__` that is called wrongly name the public class and show the right call."""
+
+    def decorate(init: F) -> F:
+        @wraps(init)
+        def checked(self: object, /, *args: Any, **kwargs: Any) -> None:
+            try:
+                return init(self, *args, **kwargs)
+            except TypeError as error:
+                if not str(error).startswith(f"{init.__qualname__}()"):
+                    raise
+                problem = str(error).partition("() ")[2].partition(". Did you")[0]
+            if "positional arguments but" in problem or "positional argument but" in problem:
+                problem = "was given too many positional arguments"
+            name = type(self).__name__
+            raise TypeError(f"{name}() {problem}. Write {name}({example}).")
+
+        return cast(F, checked)
+
+    return decorate
+
+
+def service_name(service: str) -> str:
+    """Read a service's name. The vendors' packages write `_` where its host has `-`."""
+    return word("service", service).replace("_", "-")
+
+
+def api_version(version: str) -> str:
+    """Read a version. The vendors' packages write 20140526 for 2014-05-26."""
+    is_compact = len(word("version", version)) == 8 and version.isdecimal()
+    return f"{version[:4]}-{version[4:6]}-{version[6:]}" if is_compact else version
 
 
 def whole_number(name: str, value: int, least: int, most: int | None = None) -> int:
@@ -59,7 +89,10 @@ def text(name: str, value: str) -> str:
     return value
 
 
-def mapping(name: str, value: Mapping[str, T] | None) -> Mapping[str, T]:
+def mapping(name: str, value: Any) -> Mapping[str, Any]:
+    """Read a dict, a pydantic model or a dataclass. None is an empty one."""
+    if value is not None and is_record(value):
+        value = plain(value)
     if value and not isinstance(value, Mapping):
         raise TypeError(f"{name} must be a dict, not {type(value).__name__}")
     return value or {}
@@ -75,7 +108,7 @@ def word(name: str, value: str) -> str:
 def path_segment(name: str, value: str) -> str:
     if text(name, value) in (".", ".."):
         raise ValueError(f"{name} must not be {value!r}")
-    return encode(value)
+    return quote(value, safe="", errors="surrogateescape")
 
 
 def cidr_block(value: str | ipaddress.IPv4Network) -> str:
@@ -101,76 +134,3 @@ def header_fields(headers: Mapping[str, str | None]) -> dict[str, bytes]:
             raise ValueError(f"The header {name} must not hold control characters.")
         fields[name.lower()] = value.strip(" \t").encode()
     return fields
-
-
-def repeated(params: Mapping[str, Any]) -> Pairs:
-    """REST style: a list repeats its name. None is left out."""
-    return [
-        (name, _scalar(name, item))
-        for name, value in params.items()
-        for item in (value if isinstance(value, list | tuple) else (value,))
-        if item is not None
-    ]
-
-
-def flattened(params: Mapping[str, Any]) -> Pairs:
-    """Action style, as in `Filter.1.Value.1`. None is left out."""
-    return [pair for name, value in params.items() for pair in _flatten(name, value)]
-
-
-def _flatten(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, str]]:
-    if depth > MAX_DEPTH:
-        raise ValueError(
-            f"The parameter {name.partition('.')[0]} in params contains itself, "
-            f"or is nested over {MAX_DEPTH} deep."
-        )
-    if isinstance(value, Mapping):
-        for key, item in value.items():
-            yield from _flatten(f"{name}.{key}", item, depth + 1)
-    elif isinstance(value, list | tuple):
-        for number, item in enumerate((item for item in value if item is not None), 1):
-            yield from _flatten(f"{name}.{number}", item, depth + 1)
-    elif value is not None:
-        yield name, _scalar(name, value)
-
-
-def _scalar(name: str, value: Any) -> str:
-    if isinstance(value, Enum):
-        value = value.value
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, str | int):
-        return str(value)
-    if isinstance(value, float | Decimal):
-        if not math.isfinite(value):
-            raise ValueError(f"The parameter {name} must be a finite number, not {value}")
-        return str(value)
-    if isinstance(value, datetime):
-        if value.utcoffset() is None:
-            raise ValueError(f"The parameter {name} must be an aware datetime.")
-        return value.astimezone(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
-    if isinstance(value, date):
-        return value.isoformat()
-    if isinstance(value, Mapping | list | tuple):
-        flattened({name: value})  # For its error, if the value contains itself.
-    raise TypeError(f"The parameter {name} cannot be a {type(value).__name__}. Pass it as text.")
-
-
-def json_text(value: Any) -> str:
-    """JSON in which a Decimal is a number, digit for digit."""
-    mark = ""
-
-    def number(item: object) -> str:
-        nonlocal mark
-        if not isinstance(item, Decimal):
-            raise TypeError(f"json cannot hold a {type(item).__name__}. Pass it as text.")
-        if not item.is_finite():
-            raise ValueError(f"json must hold finite numbers, not {item}")
-        mark = mark or os.urandom(16).hex()
-        return f"{mark}{item:f}"
-
-    try:
-        written = json.dumps(value, ensure_ascii=False, allow_nan=False, default=number)
-    except RecursionError:
-        raise ValueError("json is nested too deeply.") from None
-    return re.sub(rf'"{mark}([-\d.]+)"', r"\1", written) if mark else written

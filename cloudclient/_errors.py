@@ -42,12 +42,17 @@ class NetworkError(CloudError):
 
 @public
 class ResponseError(CloudError):
-    """A reply came back, but it makes no sense."""
+    """A reply came back, but it is malformed or is not what was asked for."""
 
 
 @public
 class WaitTimeoutError(CloudError):
     """A resource was still not ready when `wait` ran out of time."""
+
+
+@public
+class PagingWarning(UserWarning):
+    """A walk over pages ended short of the total that the cloud stated."""
 
 
 @public
@@ -59,6 +64,8 @@ class APIError(CloudError):
     """The vendor's code, or "" if the reply has none."""
     message: str
     request_id: str | None
+    body: Any = None
+    """The refusal's parsed JSON, or else its text, without secrets. None if there is none."""
 
     def __init__(
         self, message: str, *, status_code: int, code: str = "", request_id: str | None = None

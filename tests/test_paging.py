@@ -7,8 +7,16 @@ import httpx
 import pytest
 from pydantic import BaseModel
 
-from cloudclient import ByLastId, ByOffset, ByPage, ByToken, ResponseError
-from tests.support import collect
+from cloudclient import (
+    AlibabaClient,
+    ByLastId,
+    ByOffset,
+    ByPage,
+    ByToken,
+    PagingWarning,
+    ResponseError,
+)
+from tests.support import KEYS, collect
 
 ALL = [{"id": f"i{n}"} for n in range(7)]
 # For each way to page: where the page starts, given the parameter's value.
@@ -153,3 +161,92 @@ async def test_bad_arguments_are_refused_at_once(make_client, bad, named):
     good = {"method": "GET", "path": "/", "service": "x", "items": "a", "paging": ByPage("at")}
     with pytest.raises((ValueError, TypeError), match=named):
         make_client("huawei").iter_request(**good | bad)
+
+
+@pytest.mark.parametrize(
+    ("next", "reply", "named"),
+    [
+        ("nextToken", {"NextToken": "t"}, "has 'NextToken'"),
+        ("next_marker", {"page_info": {"next_marker": "t"}}, "has 'page_info.next_marker'"),
+        ("Data.NextToken", {"NextToken": "t"}, "has 'NextToken'"),
+        ("marker", {"marker": "", "next_marker": "t"}, "has 'next_marker'"),
+        ("more", {"at": "t"}, "has 'at'"),
+        ("more", {"IsTruncated": True}, "IsTruncated is true"),
+    ],
+)
+async def test_a_wrong_path_to_the_token_is_named(cloud, make_client, route, next, reply, named):
+    route.respond(json={"all": [1], **reply})
+    with pytest.raises(ResponseError, match=named):
+        await walk(make_client(cloud), ByToken("at", next), "all")
+
+
+@pytest.mark.parametrize(
+    "rest", [{"NextToken": ""}, {"at": "mine"}, {"page_info": {"previous_marker": "p"}, "count": 1}]
+)
+async def test_a_single_page_is_not_taken_for_a_mistake(make_client, route, rest):
+    route.respond(json={"all": [{"NextToken": "an item's"}], **rest})
+    found = await walk(make_client("huawei"), ByToken("at", "next"), "all", params={"at": "mine"})
+    assert len(found) == 1
+
+
+@pytest.mark.parametrize("paging", [ByOffset(total="count"), ByOffset(), ByOffset(total="cuont")])
+async def test_an_offset_that_is_a_page_number_is_warned_of(make_client, route, paging):
+    def ecs(request):
+        start = max(int(fields(request)["offset"]) - 1, 0) * 25
+        return httpx.Response(200, json={"count": 60, "all": list(range(60))[start : start + 25]})
+
+    route.side_effect = ecs
+    with pytest.warns(PagingWarning, match=r"gave 25 .* total of 60.*use ByPage"):
+        assert len(await walk(make_client("huawei"), paging, "all")) == 25
+    assert len(await walk(make_client("huawei"), ByPage("offset", total="count"), "all")) == 60
+
+
+@pytest.mark.parametrize("empty", [1, 3])
+@pytest.mark.parametrize("how", ["iter_call", "subnets", "bills"])
+async def test_a_walk_goes_on_past_an_empty_page(make_client, route, how, empty):
+    def answer(request):
+        number = int(fields(request).get("PageNumber") or fields(request)["Page"])
+        ids = range(number * 10 - 10, min(number * 10, 50)) if number != empty else ()
+        found = [{"VSwitchId": f"s{n}"} for n in ids]
+        lists = {"VSwitches": {"VSwitch": found}, "SummaryOverview": found}
+        return httpx.Response(200, json={"TotalCount": 50, "PageSize": 10, **lists})
+
+    route.side_effect = answer
+    options = {"items": "VSwitches.VSwitch", "paging": ByPage("PageNumber", total="TotalCount")}
+    items = {
+        "iter_call": make_client("alibaba").iter_call("vpc", "List", version="1", **options),
+        "subnets": make_client("alibaba").subnets.iter(10),
+        "bills": make_client("kingsoft").billing.instances("2025-03", page_size=10),
+    }
+    with pytest.warns(PagingWarning, match="gave 40 .* total of 50"):
+        assert len(await collect(items[how])) == 40
+
+
+def test_deleting_during_a_walk_is_warned_of(gateway):
+    for n in range(6):
+        gateway.add_vpc(name=f"v{n}", cidr="10.0.0.0/16")
+    with httpx.Client(transport=gateway.transport) as http:
+        client = AlibabaClient(KEYS, region="any", http_client=http)
+        with pytest.warns(PagingWarning, match="gave 4 .* total of 6") as caught:
+            [client.vpcs.delete(vpc.id) for vpc in client.vpcs.iter(2)]
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("paging", "start"), [(ByOffset("at"), 2), (ByToken("at", "info.next"), 2)]
+)
+async def test_a_walk_that_starts_midway_warns_of_nothing(make_client, route, paging, start):
+    route.side_effect = lambda request: page_at(int(fields(request)["at"]))
+    assert await walk(make_client("huawei"), paging, params={"at": start}) == ALL[2:]
+
+
+@pytest.mark.parametrize("cloud", ["kingsoft", "alibaba"])
+async def test_a_marker_needs_the_filters_of_its_page(cloud, make_client, gateway):
+    vpc = gateway.add_vpc(name="web", cidr="10.0.0.0/16")
+    for n in range(3):
+        gateway.add_subnet(vpc_id=vpc.id, name=f"s{n}", cidr=f"10.0.{n}.0/24")
+    subnets = make_client(cloud, gateway=gateway).subnets
+    marker = (await subnets.list(1, vpc_id=vpc.id)).next_marker
+    assert (await subnets.list(1, marker, vpc_id=vpc.id))[0].name == "s1"
+    with pytest.raises(ValueError, match="other filters"):
+        await subnets.list(1, marker)

@@ -24,7 +24,18 @@ SOURCE = Path(cloudclient.__file__).parent
 LAYERS = [
     *("__init__", "__main__", "_cli", "testing", "_clouds", "_client", "_resources", "_transport"),
     "_paging",
-    *("_calls", "_auth", "_arguments", "_signing", "_credentials", "_deferred", "_errors", "_time"),
+    *(
+        "_calls",
+        "_auth",
+        "_parameters",
+        "_signing",
+        "_credentials",
+        "_arguments",
+        "_records",
+        "_deferred",
+        "_errors",
+        "_time",
+    ),
     *("_process", "_public", "_version"),
 ]
 

@@ -31,7 +31,15 @@ from .operation import Operation
 from .pace import LONG_PATIENCE, SHORT_PATIENCE, Pace, Paces
 from .refusals import code_and_message, find_rule
 from .reply import Reply
-from .reporting import api_error, describe, log_attempt, malformed_reply, scrubbed
+from .reporting import (
+    api_error,
+    describe,
+    log_attempt,
+    log_hidden_failure,
+    malformed_reply,
+    scrubbed,
+    scrubbed_body,
+)
 from .retries import retry_after, wait_after_throttling, wait_before
 
 T = TypeVar("T")
@@ -170,12 +178,17 @@ class Caller:
         log_attempt(operation.name, attempt, send.started, outcome, signature.credentials)
 
         if isinstance(outcome, CloudError):
+            advice = operation.service.host_advice
+            if advice and isinstance(outcome, NetworkError) and not outcome.may_have_acted:
+                outcome.args = (f"{str(outcome).rstrip('.')}. {advice}",)
             failure = _Failure(
                 scrubbed(outcome, signature.credentials), isinstance(outcome, NetworkError)
             )
         else:
             try:
                 if operation.succeeded(outcome):
+                    if operation.check is None:
+                        log_hidden_failure(operation, outcome, signature.credentials)
                     return operation.parse(outcome)
                 failure = self._refusal(operation, outcome, signature)
             except APIError as error:  # A parser found that "200 OK" meant "not found".
@@ -197,6 +210,8 @@ class Caller:
         error_format = operation.service.error_format
         rule = find_rule(error_format.rules, reply.status_code, code, message)
         error = api_error(error_format, rule, code, message, reply, signature)
+        if not operation.secret:
+            error.body = scrubbed_body(reply, signature.credentials)
         if isinstance(error, AuthenticationError):
             corrected = self._correct(
                 error.reason, signature, server_time(error_format, reply, message)

@@ -21,6 +21,8 @@ class Service(NamedTuple):
     error_format: ErrorFormat
     exact: bool = False
     """Whether it deals in money, so that fractions must not pass through a float."""
+    host_advice: str = ""
+    """What to say if the host cannot be reached."""
 
 
 @dataclass(slots=True, repr=False, eq=False)
@@ -39,8 +41,8 @@ class Operation(Generic[T]):
     """Names in lower case, values as ASCII text or as bytes."""
     content: Any = None
     """Bytes, or a sync or async iterable of them."""
-    check: bool = False
-    """Whether to look for a failure inside a reply that succeeded."""
+    check: bool | None = False
+    """Whether to raise for a failure inside a 200. If the user did not say, it is logged."""
     secret: bool = False
     """Whether a reply that succeeds holds keys, so that no error may quote it."""
     streamed: bool = False

@@ -53,6 +53,8 @@ class ErrorFormat(NamedTuple):
     """Whether a reply that succeeded reports a failure all the same. `check=True` asks this."""
     asked_wait: Callable[[Reply, str], float | None] = lambda reply, message: None
     """The seconds that a reply or its message asks us to wait, other than by Retry-After."""
+    detail: Callable[[Reply], str] = lambda reply: ""
+    """What a refusal says beside its message, as text to add to it."""
     echo: str | None = None
     """A pattern for the words that come before the gateway's own canonical request."""
     stated_time: str | None = None

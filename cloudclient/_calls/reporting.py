@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import logging
 import time
+from contextlib import suppress
 from typing import Any
 
 from pydantic import ValidationError
 
 from .._auth.signatures import Signature
 from .._credentials.model import Credentials
-from .._credentials.redaction import redact
+from .._credentials.redaction import redact, redact_json
 from .._errors import APIError, AuthenticationError, CloudError, ResponseError
 from .diagnosis import diagnose
 from .operation import Operation
-from .refusals import ErrorFormat, Rule
+from .refusals import MAX_ERROR_BYTES, ErrorFormat, Rule, code_and_message
 from .reply import Reply
 
 MAX_MESSAGE = 2000
@@ -30,8 +31,9 @@ def api_error(
     reply: Reply,
     signature: Signature,
 ) -> APIError:
+    said = _excerpt(message, signature.credentials, MAX_MESSAGE) or "(no message)"
     error = rule.error(
-        _excerpt(message, signature.credentials, MAX_MESSAGE) or "(no message)",
+        said + _excerpt(error_format.detail(reply), signature.credentials, 200),
         status_code=reply.status_code,
         code=_excerpt(code, signature.credentials, 200),
         request_id=_request_id(reply, signature.credentials),
@@ -40,6 +42,15 @@ def api_error(
     if isinstance(error, AuthenticationError):
         error.reason, error.hint = diagnose(error_format, rule, message, reply, signature)
     return error
+
+
+def scrubbed_body(reply: Reply, credentials: Credentials) -> Any:
+    """Return a refusal's JSON, or else its text."""
+    if len(reply.body) <= MAX_ERROR_BYTES:
+        with suppress(ValueError):
+            return redact_json(reply.json(), credentials)
+    text = reply.body[: 2 * MAX_ERROR_BYTES].decode(errors="replace")
+    return _excerpt(text, credentials, MAX_ERROR_BYTES) or None
 
 
 def malformed_reply(
@@ -100,6 +111,16 @@ def log_attempt(
             "request_id": request_id,
         },
     )
+
+
+def log_hidden_failure(operation: Operation[Any], reply: Reply, credentials: Credentials) -> None:
+    if operation.service.error_format.hides_failure(reply):
+        _log.warning(
+            "%s answered 200, but its body reports the failure %r. "
+            "Pass check=True to raise it, or check=False to accept it.",
+            operation.name,
+            _excerpt(code_and_message(reply)[0], credentials, 200),
+        )
 
 
 def _request_id(reply: Reply, credentials: Credentials) -> str | None:

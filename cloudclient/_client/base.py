@@ -24,6 +24,7 @@ from .request_builder import RequestBuilder
 
 A = TypeVar("A", bound=RequestBuilder)
 
+CLIENT_EXAMPLE = "Credentials(access_key=..., secret_key=...), region=..."
 # What a client makes from its options. A pickle or a deep copy holds none of it.
 _LIVE = ("_clock", "_identities", "_identity", "_original", "_driver", "_api", "_resources")
 
@@ -31,6 +32,7 @@ _LIVE = ("_clock", "_identities", "_identity", "_original", "_driver", "_api", "
 class BaseClient(ABC, Generic[HttpClient, A]):
     _search: ClassVar[Search]
 
+    @arguments.shows_the_call(CLIENT_EXAMPLE)
     def __init__(
         self,
         credentials: Credentials | Provider | None = None,

@@ -8,6 +8,7 @@ from typing import Any
 import httpx
 
 from .. import _arguments as arguments
+from .. import _parameters as parameters
 from .._signing.encoding import Pairs, join_query
 
 LARGE_BODY = 1024 * 1024
@@ -17,7 +18,7 @@ Body = tuple[Any, dict[str, Any]]
 
 
 def json_body(value: Any) -> Body:
-    return arguments.json_text(value).encode(), {"content-type": "application/json"}
+    return parameters.json_text(value).encode(), {"content-type": "application/json"}
 
 
 def form_body(pairs: Pairs) -> Body:

@@ -1,4 +1,4 @@
-"""The base of the API of a cloud where each call names an action."""
+"""Turns the arguments of `call` into an operation, on a cloud where a call names an action."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 from .. import _arguments as arguments
+from .. import _parameters as parameters
 from .._calls.flow import Flow
 from .._calls.operation import Operation
 from .._calls.reply import Reply
 from .._paging.pager import Pager
 from .._signing.encoding import Pairs
 from .bodies import form_body, json_body
-from .request_builder import RequestBuilder, with_model
+from .request_builder import Params, RequestBuilder, RequestOptions, with_model
 
 if TYPE_CHECKING:
     from .._paging.styles import Paging
@@ -23,12 +24,20 @@ T = TypeVar("T")
 
 
 class CallOptions(TypedDict, total=False):
-    params: Mapping[str, Any] | None
+    params: Params
     idempotent: bool
     method: str | None
-    query: Mapping[str, Any] | None
+    query: Params
     json: Any
     check: bool
+
+
+def named_action(options: RequestOptions) -> dict[str, str]:
+    """Return the `action` and `version` that were given to `request`."""
+    named = arguments.given(action=options.get("action"), version=options.get("version"))
+    if "version" in named:
+        named["version"] = arguments.api_version(named["version"])
+    return {name: arguments.word(name, value) for name, value in named.items()}
 
 
 class CallBuilder(RequestBuilder):
@@ -42,7 +51,7 @@ class CallBuilder(RequestBuilder):
     ) -> Flow[T]:
         """Call an action for a typed resource, which has a parser of its own."""
         operation = self._action(service, action, version, options)
-        operation.parse = parse
+        operation.parse, operation.check = parse, False
         return self._perform(operation)
 
     def call(
@@ -72,10 +81,12 @@ class CallBuilder(RequestBuilder):
     ) -> Operation[Any]:
         arguments.keywords(options, CallOptions)
         arguments.word("action", action)
-        arguments.word("version", version)
+        version = arguments.api_version(version)
         params = arguments.mapping("params", options.get("params"))
         query, json = arguments.mapping("query", options.get("query")), options.get("json")
-        method = options.get("method") or self._usual_method(service, json is not None)
+        method = options.get("method") or self._usual_method(
+            self._service(service).name, json is not None
+        )
         method = arguments.word("method", method).upper()
         if json is not None and (params or method == "GET"):
             raise ValueError(
@@ -90,7 +101,7 @@ class CallBuilder(RequestBuilder):
             Reply.json,
             options.get("idempotent", False),
             self._encode_params(query),
-            check=options.get("check", False),
+            check=options.get("check"),
         )
         form = self._encode_params(params)
         if method == "GET":
@@ -106,7 +117,7 @@ class CallBuilder(RequestBuilder):
         return operation
 
     def _encode_params(self, params: Mapping[str, Any]) -> Pairs:
-        return arguments.flattened(params)
+        return parameters.flattened(params)
 
     def _usual_method(self, service: str, has_json: bool) -> str:
         return "POST"

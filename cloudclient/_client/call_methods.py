@@ -75,8 +75,10 @@ class CallMethods(RequestMethods[A]):
             model: The type of one item.
 
         Raises:
-            ResponseError: The pages do not advance, or `items` leads nowhere.
+            ResponseError: The pages do not advance, or `items` or `next` is the wrong path.
             CloudError: A page failed.
+
+        A walk that ends short of the cloud's total issues a `PagingWarning`.
         """
         return self._driver.iterate(
             self._api.iter_call(service, action, version, items, paging, model, options)
@@ -141,8 +143,10 @@ class AsyncCallMethods(AsyncRequestMethods[A]):
             model: The type of one item.
 
         Raises:
-            ResponseError: The pages do not advance, or `items` leads nowhere.
+            ResponseError: The pages do not advance, or `items` or `next` is the wrong path.
             CloudError: A page failed.
+
+        A walk that ends short of the cloud's total issues a `PagingWarning`.
         """
         return self._driver.iterate(
             self._api.iter_call(service, action, version, items, paging, model, options)

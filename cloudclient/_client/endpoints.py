@@ -22,9 +22,12 @@ def templates(endpoint: Endpoint | None) -> Templates:
     if isinstance(endpoint, Templates):
         return endpoint
     if isinstance(endpoint, Mapping):
-        return Templates(
-            {arguments.word("endpoint's service", n): _template(u) for n, u in endpoint.items()}
-        )
+        urls = Templates()
+        for name, url in endpoint.items():
+            key, template = _key(arguments.word("endpoint's service", name)), _template(url)
+            if urls.setdefault(key, template) != template:
+                raise ValueError(f"endpoint gives the service {key!r} two URLs.")
+        return urls
     return Templates({} if endpoint is None else {_EVERY_SERVICE: _template(endpoint)})
 
 
@@ -59,10 +62,22 @@ class Endpoints:
 
         `label` is what the cloud's hosts call the service, if that is another name.
         """
-        given = self._given
-        url = given.get(service) or given.get(label) or given.get(_EVERY_SERVICE) or default
+        url = self._given_for(service, label) or default
         url = url.replace("{service}", label or service)
         return url.replace("{region}", region or self.region) if "{region}" in url else url
+
+    def names(self, *spellings: str) -> bool:
+        """Whether the user gave a URL for the service that has these names."""
+        return self._given_for(*spellings) is not None
+
+    def _given_for(self, *spellings: str) -> str | None:
+        return next(
+            filter(None, map(self._given.get, map(_key, (*spellings, _EVERY_SERVICE)))), None
+        )
+
+
+def _key(service: str) -> str:
+    return service.lower().replace("_", "-")
 
 
 def _template(endpoint: str) -> str:

@@ -1,4 +1,4 @@
-"""The base of each cloud's `api.py`. It turns the arguments of `request` into an operation."""
+"""Turns the arguments of `request` into an operation. Each cloud's `api.py` builds on it."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import AsyncIterable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypedDict, TypeVar
 
 import httpx
+from pydantic import BaseModel
 
 from .. import _arguments as arguments
+from .. import _parameters as parameters
 from .._calls.attempts import Caller
 from .._calls.flow import Flow
 from .._calls.operation import Operation, Service
@@ -27,14 +29,25 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-class RequestOptions(TypedDict, total=False):
-    params: Mapping[str, Any] | None
+class _Dataclass(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+
+Params = Mapping[str, Any] | BaseModel | _Dataclass | None
+
+
+class RestOptions(TypedDict, total=False):
+    path_params: Params
+    params: Params
     json: Any
     content: str | bytes | Iterable[bytes] | AsyncIterable[bytes] | None
-    data: Mapping[str, Any] | None
+    data: Params
     files: Any
     headers: Mapping[str, str] | None
     idempotent: bool | None
+
+
+class RequestOptions(RestOptions, total=False):
     action: str | None
     version: str | None
     check: bool
@@ -45,6 +58,8 @@ class RequestBuilder(ABC):
     """What logs call it."""
     placeholders: ClassVar[tuple[str, ...]] = ()
     """What a path may hold for the client to fill in."""
+    own_gateways: ClassVar[Mapping[str, str]]
+    """The services that have signatures of their own, and what to use for each."""
 
     def __init__(self, caller: Caller, endpoints: Endpoints) -> None:
         self._caller = caller
@@ -88,7 +103,9 @@ class RequestBuilder(ABC):
     ) -> Operation[Any]:
         arguments.keywords(options, RequestOptions)
         method = arguments.word("method", method).upper()
-        path, query = self._split(path)
+        path, query = self._split(
+            path, arguments.mapping("path_params", options.get("path_params"))
+        )
         content, headers = body_from(options, self._encode_params)
         given = arguments.header_fields(arguments.mapping("headers", options.get("headers")))
         idempotent = options.get("idempotent")
@@ -106,21 +123,46 @@ class RequestBuilder(ABC):
         self._complete(operation, options)
         return operation
 
-    def _split(self, target: str) -> tuple[str, Pairs]:
+    def _split(self, target: str, values: Mapping[str, Any]) -> tuple[str, Pairs]:
         path, _, query = arguments.text("path", target).partition("?")
+        path = parameters.filled(path, values)
         if not path.startswith("/") or "#" in target or re.search(r"/\.\.?(/|$)", path):
             raise ValueError(
                 "path must start with '/', and hold no '#' and no '.' or '..' segment."
             )
-        if not set(re.findall(r"\{\w*\}|[{}]", path)) <= set(self.placeholders):
-            allowed = f" but {' and '.join(self.placeholders)}" if self.placeholders else ""
-            raise ValueError(f"path may hold no placeholder{allowed}.")
+        for placeholder in re.findall(r"\{\w*\}|[{}]", path):
+            if placeholder not in self.placeholders:
+                raise ValueError(
+                    f"path has the placeholder {placeholder}, which path_params lacks."
+                )
         return path, parse_query(query)
 
     def _service(self, name: str) -> Service:
         if name not in self._services:
-            self._services[name] = self._make_service(arguments.word("service", name))
+            service = self._make_service(arguments.service_name(name))
+            if not self._endpoints.names(name, service.name):
+                service = self._derived(service)
+            self._services[name] = service
         return self._services[name]
+
+    def _derived(self, service: Service) -> Service:
+        """Check a service whose host we made from its name, and note where the host came from."""
+        name = service.name.lower()
+        if name in self.own_gateways:
+            raise ValueError(
+                f"service={name!r} does not take this signature. {self.own_gateways[name]}"
+            )
+        if name.endswith((".com", ".cn", ".eu", ".net")):
+            label = name.partition(".")[0]
+            raise ValueError(
+                f"service must be a name such as {label!r}, not a host. "
+                f"To choose the host, give the client endpoint={{{label!r}: 'https://{name}'}}."
+            )
+        return service._replace(
+            host_advice=f"The host was made from service={name!r} and "
+            f"region={self._endpoints.known_region!r}. Check both, or give the client "
+            f"endpoint={{{name!r}: url}}."
+        )
 
     def _perform(self, operation: Operation[T]) -> Flow[T]:
         return self._caller.call(operation)

@@ -34,13 +34,13 @@ class RequestMethods(SyncClient[A]):
             zones = client.request("GET", "/v2/zones", service="dns", params={"limit": 10})
 
         Args:
-            path: Sent as written, so percent-encode any outside text in it. On Huawei it may
-                hold `{project_id}` and `{domain_id}`.
+            path: Sent as written. Huawei's `{project_id}` and `{domain_id}` are filled in for you.
+            path_params: The value of each other `{name}` in the path, sent as one segment.
             service: Picks the host, as "ecs" does.
             model: A type for pydantic to fill from the reply, or `httpx.Response` for the reply
                 as it came.
-            params: The query. None is left out.
-            json, content, data, files: The body, as in httpx.
+            params: The query, as a dict, a model or a dataclass. None is left out.
+            json, content, data, files: The body, as in httpx. `json` may hold models too.
             headers: More headers.
             idempotent: Whether the request is safe to send again when it may have arrived. By
                 default a GET or a HEAD is, where the cloud does not use them for actions.
@@ -96,8 +96,10 @@ class RequestMethods(SyncClient[A]):
             model: The type of one item.
 
         Raises:
-            ResponseError: The pages do not advance, or `items` leads nowhere.
+            ResponseError: The pages do not advance, or `items` or `next` is the wrong path.
             CloudError: A page failed.
+
+        A walk that ends short of the cloud's total issues a `PagingWarning`.
         """
         return self._driver.iterate(
             self._api.iter_request(method, path, service, items, paging, model, options)
@@ -119,13 +121,13 @@ class AsyncRequestMethods(AsyncClient[A]):
             zones = await client.request("GET", "/v2/zones", service="dns", params={"limit": 10})
 
         Args:
-            path: Sent as written, so percent-encode any outside text in it. On Huawei it may
-                hold `{project_id}` and `{domain_id}`.
+            path: Sent as written. Huawei's `{project_id}` and `{domain_id}` are filled in for you.
+            path_params: The value of each other `{name}` in the path, sent as one segment.
             service: Picks the host, as "ecs" does.
             model: A type for pydantic to fill from the reply, or `httpx.Response` for the reply
                 as it came.
-            params: The query. None is left out.
-            json, content, data, files: The body, as in httpx.
+            params: The query, as a dict, a model or a dataclass. None is left out.
+            json, content, data, files: The body, as in httpx. `json` may hold models too.
             headers: More headers.
             idempotent: Whether the request is safe to send again when it may have arrived. By
                 default a GET or a HEAD is, where the cloud does not use them for actions.
@@ -181,8 +183,10 @@ class AsyncRequestMethods(AsyncClient[A]):
             model: The type of one item.
 
         Raises:
-            ResponseError: The pages do not advance, or `items` leads nowhere.
+            ResponseError: The pages do not advance, or `items` or `next` is the wrong path.
             CloudError: A page failed.
+
+        A walk that ends short of the cloud's total issues a `PagingWarning`.
         """
         return self._driver.iterate(
             self._api.iter_request(method, path, service, items, paging, model, options)

@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from .._arguments import shows_the_call
 from .._deferred import DeferredModel
 from .._public import public
 
@@ -44,6 +45,9 @@ class Credentials(DeferredModel):
             security_token: str | SecretStr | None = None,
             expires_at: datetime | None = None,
         ) -> None: ...
+
+    else:
+        __init__ = shows_the_call("access_key=..., secret_key=...")(DeferredModel.__init__)
 
     @model_validator(mode="before")
     @classmethod

@@ -2,11 +2,15 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from .. import _arguments as arguments
 from .._public import public
+from .fields import bare_name, dig, fields_named, number_in
 from .pager import Marker
+
+MAX_EMPTY_PAGES = 100
+_NEXT = r"next(page|continuation)?(token|marker|cursor)?"
 
 
 class Fetched(NamedTuple):
@@ -18,19 +22,16 @@ class Fetched(NamedTuple):
     items: list[Any]
     seen: int
     """The number of items so far, with these."""
+    is_first: bool
+    size: int
+    """The number of items on a full page, or 0 if that is not known."""
+    total: int | None
+    empty_in_a_row: int
 
-
-def dig(value: Any, path: str) -> Any:
-    """What is at a dotted path in parsed JSON, or None."""
-    for key in path.split(".") if path else ():
-        value = value.get(key) if isinstance(value, dict) else None
-    return value
-
-
-def number_in(value: Any) -> int | None:
-    """A whole number, which some APIs write as text."""
-    is_number = type(value) is int or (isinstance(value, str) and value.isdecimal())
-    return int(value) if is_number else None
+    def is_followed(self, covered: int) -> bool:
+        """Whether to go on. After an empty page, that takes a total above what pages covered."""
+        within_total = self.size > 0 and covered < (self.total or 0)
+        return bool(self.items) or (within_total and self.empty_in_a_row < MAX_EMPTY_PAGES)
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Paging(ABC):
     in_body: bool = field(default=False, kw_only=True)
     """Whether `param` is a dotted path in the JSON body, and not a parameter."""
     param: str
+    _advice: ClassVar[str] = "Check that `paging` is how this API pages. "
 
     def __post_init__(self) -> None:
         for name in ("param", "next", "id", "total"):
@@ -51,6 +53,10 @@ class Paging(ABC):
     @abstractmethod
     def _after(self, page: Fetched) -> Marker:
         """The next position, or None at the end. Raises ValueError if the page is not the one."""
+
+    def _skipped(self, first: Marker) -> int | None:
+        """The number of items before the position where the walk starts, if that can be told."""
+        return 0 if first == self._start(None) else None
 
     def _start_number(self, given: Any, default: int) -> int:
         if given is not None and number_in(given) is None:
@@ -81,7 +87,20 @@ class ByToken(Paging):
             if page.seen and not page.items:  # Some APIs end by giving the last token back.
                 return None
             raise self._stuck(f"{self.next} is the token that was sent")
+        if token is None:
+            self._confirm_end(page)
         return token
+
+    def _confirm_end(self, page: Fetched) -> None:
+        """Raise if the reply shows that there is more, and so that `next` is the wrong path."""
+        if page.is_first:  # On a later page, `next` has led to a token before.
+            names = f"{_NEXT}|(next)?({bare_name(self.next)}|{bare_name(self.param)})"
+            for path, value in fields_named(page.reply, names):
+                if value and type(value) in (str, int) and str(value) != str(page.position):
+                    raise ValueError(f"it has no token at next={self.next!r}, but has {path!r}")
+        for path, value in fields_named(page.reply, "(is)?truncated|has(more|next)"):
+            if str(value).lower() == "true":
+                raise ValueError(f"it has no token at next={self.next!r}, though {path} is true")
 
 
 @public
@@ -104,26 +123,31 @@ class ByLastId(Paging):
 @public
 @dataclass(frozen=True)
 class ByOffset(Paging):
-    """Raises `param` by the items seen, until a page is empty or the reply's `total` is reached.
+    """Raises `param` by the items seen, until `total` is reached or the pages run out.
 
     Some APIs call their page number `offset`, as Huawei's ECS does. Those need `ByPage`.
     """
 
     param: str = "offset"
     total: str | None = None
+    _advice = "If the API's offset is a page number, as on Huawei's ECS, use ByPage. "
 
     def _start(self, given: Any) -> Marker:
         return self._start_number(given, 0)
 
+    def _skipped(self, first: Marker) -> int | None:
+        return int(first or 0)
+
     def _after(self, page: Fetched) -> Marker:
-        offset = int(page.position or 0) + len(page.items)
-        return offset if page.items and offset != total_in(page.reply, self) else None
+        offset = int(page.position or 0) + (len(page.items) or page.size)
+        more = page.is_followed(offset) and offset != total_in(page.reply, self)
+        return offset if more else None
 
 
 @public
 @dataclass(frozen=True)
 class ByPage(Paging):
-    """Raises `param` by one from `first`, until a page is empty or the reply's `total` is reached.
+    """Raises `param` by one from `first`, until `total` is reached or the pages run out.
 
         ByPage("PageNumber", total="TotalCount")
 
@@ -145,7 +169,9 @@ class ByPage(Paging):
         stated = number_in(dig(page.reply, self.param))
         if page.items and stated == self.first < number:
             raise self._stuck(f"page {stated} came for page {number}")
-        return number + 1 if page.items and page.seen != total_in(page.reply, self) else None
+        covered = (number - self.first + 1) * page.size
+        more = page.is_followed(covered) and page.seen != total_in(page.reply, self)
+        return number + 1 if more else None
 
 
 def total_in(reply: Any, paging: Paging) -> int | None:

@@ -15,12 +15,16 @@ from .._calls.operation import Operation, Service
 from .._calls.refusals import code_and_message
 from .._calls.reply import Reply
 from .._calls.validation import check_model, validator_of
-from .pager import Marker, Pager
-from .styles import Fetched, Paging, dig, total_in
+from .fields import dig, first_number
+from .pager import Batch, Marker, Pager
+from .styles import Fetched, Paging, total_in
 
 
 class Walk:
-    """`place` is the option that takes the paging parameter, unless that goes in the body."""
+    """Asks for each page of the user's API, and finds its items and the way to the next.
+
+    `place` is the option that takes the paging parameter, unless that goes in the body.
+    """
 
     def __init__(
         self,
@@ -49,27 +53,28 @@ class Walk:
         self._first = paging._start(
             dig(given, paging.param) if paging.in_body else given.get(paging.param)
         )
-        self._seen = 0
+        self._seen = self._size = self._empty_in_a_row = 0
+        self._total: int | None = None
         self._earlier_pages: list[int] = []  # The hashes of the first and the latest.
 
     def pager(
         self, make: Callable[[Any], Operation[Any]], perform: Callable[[Operation[Any]], Flow[Any]]
     ) -> Pager[Any]:
-        def fetch(marker: Marker) -> Flow[tuple[list[Any], Marker]]:
+        def fetch(marker: Marker) -> Flow[Batch[Any]]:
             position = self._first if marker is None else marker
             operation = make(self._options_at(position))
             operation.parse = partial(self._read, operation.service, position)
             return perform(operation)
 
         make(self._options_at(self._first))  # So that a bad argument is refused now.
-        return Pager(fetch)
+        return Pager(fetch, self._paging._advice)
 
     def _options_at(self, position: Marker) -> dict[str, Any]:
         if position is None:
             return self._options
         return _with(self._options, [self._place, *self._keys], position)
 
-    def _read(self, service: Service, position: Marker, reply: Reply) -> tuple[list[Any], Marker]:
+    def _read(self, service: Service, position: Marker, reply: Reply) -> Batch[Any]:
         document = reply.value(None, exact=service.exact)
         items = dig(document, self._items)
         if not isinstance(items, list):
@@ -81,14 +86,24 @@ class Walk:
         if items and hash(written) in self._earlier_pages:
             raise self._paging._stuck("the same items came again")
         self._earlier_pages[1:] = [hash(written)]
+        following = self._paging._after(self._count(position, document, items))
+        if self._page_model is not None:
+            validator = validator_of(self._page_model)
+            exact = service.exact
+            items = validator.validate_python(items) if exact else validator.validate_json(written)
+        skipped = self._paging._skipped(self._first)
+        return items, following, None if skipped is None else (self._total or 0) - skipped
+
+    def _count(self, position: Marker, document: Any, items: list[Any]) -> Fetched:
         self._seen += len(items)
-        following = self._paging._after(Fetched(position, document, items, self._seen))
-        if self._page_model is None:
-            return items, following
-        validator = validator_of(self._page_model)
-        if service.exact:
-            return validator.validate_python(items), following
-        return validator.validate_json(written), following
+        self._size = max(self._size, len(items)) or first_number(document, "pagesize|limit") or 0
+        self._empty_in_a_row = 0 if items else self._empty_in_a_row + 1
+        stated = total_in(document, self._paging)
+        if stated is None:
+            stated = first_number(document, "total(record|item)?(count|num)", "total", "count")
+        self._total = stated or self._total  # Some APIs say 0 on an empty page.
+        counts = self._size, self._total, self._empty_in_a_row
+        return Fetched(position, document, items, self._seen, position == self._first, *counts)
 
     def _confirm_empty(self, document: Any, found: Any) -> None:
         """Some APIs leave out an empty list. Raise if it is likelier that `items` is wrong."""

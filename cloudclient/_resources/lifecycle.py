@@ -10,7 +10,7 @@ from typing import ClassVar, Generic, Protocol, TypeVar
 from .. import _arguments as arguments
 from .._calls.flow import Flow, Sleep
 from .._errors import CloudError, NotFoundError, WaitTimeoutError
-from .._paging.pager import Pager
+from .._paging.pager import Batch, Pager
 from .._paging.pages import Page
 
 MAX_LIMIT = 2000
@@ -48,9 +48,9 @@ class Lifecycle(ABC, Generic[R_co]):
         if page_size is not None:
             arguments.whole_number("page_size", page_size, 1, MAX_LIMIT)
 
-        def fetch(marker: str | None) -> Flow[tuple[Page[R_co], str | None]]:
+        def fetch(marker: str | None) -> Flow[Batch[R_co]]:
             page = yield from self._list(page_size, marker, filters)
-            return page, page.next_marker
+            return page, page.next_marker, page._total
 
         return Pager(fetch)
 

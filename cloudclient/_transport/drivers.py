@@ -48,6 +48,7 @@ class Driver:
     def iterate(self, pager: Pager[T]) -> Iterator[T]:
         while not pager.done:
             yield from self.run(pager.next_page())
+        pager.warn_if_short()
 
     @contextmanager
     def stream(self, flow: Flow[httpx.Response]) -> Iterator[httpx.Response]:
@@ -121,6 +122,7 @@ class AsyncDriver:
         while not pager.done:
             for item in await self.run(pager.next_page()):
                 yield item
+        pager.warn_if_short()
 
     @asynccontextmanager
     async def stream(self, flow: Flow[httpx.Response]) -> AsyncIterator[httpx.Response]:

@@ -13,8 +13,8 @@ from typing import Any, ClassVar
 
 import httpx
 
-from .._arguments import json_text
 from .._credentials.model import Credentials, token_of
+from .._parameters import json_text
 from .._signing.encoding import parse_query, to_bytes, to_text
 from .._signing.scheme import ApiScheme, Message, SigningSteps
 from ._account import Account, Declined

@@ -12,7 +12,7 @@ from cloudclient import (
     RateLimitError,
     ServerError,
 )
-from tests.support import refusal
+from tests.support import SECRET, TEMPORARY, TOKEN, everything_shown, refusal
 
 
 @pytest.mark.parametrize(
@@ -73,6 +73,27 @@ from tests.support import refusal
         ("alibaba", 400, "EntityNotExist.Role", NotFoundError, 1),
         ("alibaba", 400, "ResourceNotFound.Key", NotFoundError, 1),
         ("alibaba", 400, "Forbidden.VpcNotFound", NotFoundError, 1),
+        ("alibaba", 400, "InvalidDomainName.NoExist", NotFoundError, 1),
+        ("alibaba", 400, "DomainRecordNotBelongToUser", NotFoundError, 1),
+        ("alibaba", 400, "DomainRecordDuplicate", ConflictError, 1),
+        ("alibaba", 400, "LastOperationNotFinished", ConflictError, 3),
+        ("alibaba", 404, "InvalidInstanceId.NotFound", NotFoundError, 1),
+        ("alibaba", 403, "IncorrectInstanceStatus", ConflictError, 3),
+        ("alibaba", 403, "OperationDenied.NoStock", ConflictError, 1),
+        ("alibaba", 400, "DryRunOperation", APIError, 1),
+        ("alibaba", 400, "isp.RAM_PERMISSION_DENY", PermissionDeniedError, 1),
+        ("alibaba", 400, "isp.SYSTEM_ERROR", ServerError, 3),
+        ("alibaba", 400, "isv.DAY_LIMIT_CONTROL", APIError, 1),  # Waiting would not help.
+        ("alibaba", 404, "Forbidden.ResourceNotFound", NotFoundError, 1),
+        ("alibaba", 409, "Rejected.ResourceExist", ConflictError, 1),
+        ("alibaba", 400, "Rejected.LimitExceeded", ConflictError, 1),
+        ("alibaba", 400, "Rejected.Throttling", RateLimitError, 3),
+        ("alibaba", 503, "ServiceUnavailableTemporary", ServerError, 3),
+        ("alibaba", 409, "EntityAlreadyExists.User", ConflictError, 1),
+        ("alibaba", 409, "DeleteConflict.User.Group", ConflictError, 1),
+        ("alibaba", 409, "LimitExceeded.User", ConflictError, 1),
+        ("huawei", 400, "DNS.0312", ConflictError, 1),
+        ("huawei", 404, "KMS.0207", NotFoundError, 1),
         ("kingsoft", 400, "SubnetInUse", ConflictError, 1),
         ("kingsoft", 400, "DomainUserInvalid", APIError, 1),
         ("kingsoft", 404, "ActionNotFound", APIError, 1),
@@ -164,3 +185,34 @@ async def test_iams_throttling_window(make_client, route, waits, window, least):
     with pytest.raises(RateLimitError):
         await make_client("huawei").vpcs.list()
     assert least <= waits[0] <= least * 1.1
+
+
+async def test_a_vpc_with_routes_is_in_use(make_client, route):
+    route.return_value = refusal("alibaba", 400, "Forbbiden", "Active custom route in vpc.")
+    with pytest.raises(ConflictError):
+        await make_client("alibaba").vpcs.delete("vpc-1")
+
+
+async def test_the_permission_to_grant_is_named(make_client, route):
+    body = {"Code": "NoPermission", "AccessDeniedDetail": {"AuthAction": "vpc:DescribeVpcs"}}
+    route.respond(403, json=body)
+    with pytest.raises(PermissionDeniedError, match="grant is vpc:DescribeVpcs") as caught:
+        await make_client("alibaba").vpcs.list()
+    assert caught.value.body == body
+
+
+@pytest.mark.parametrize(
+    ("sent", "kept"),
+    [
+        ({"json": {"a": [f"x {SECRET}", 1], TOKEN: None}}, {"a": ["x ***", 1], "***": None}),
+        ({"json": {"SecurityToken": "another"}}, {"SecurityToken": "***"}),
+        ({"text": '["%s"]' % TOKEN.replace("+", "\\u002b")}, ["***"]),  # noqa: UP031
+        ({"text": f"<p>{TOKEN}</p>"}, "<p>***</p>"),
+        ({}, None),
+    ],
+)
+async def test_the_body_is_kept_without_secrets(cloud, make_client, route, sent, kept):
+    route.respond(400, **sent)
+    with pytest.raises(APIError) as caught:
+        await make_client(cloud, TEMPORARY).vpcs.list()
+    assert (caught.value.body, "Marker" in everything_shown(caught.value)) == (kept, False)

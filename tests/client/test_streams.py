@@ -1,10 +1,12 @@
 """`stream`, over real sockets."""
 
 import asyncio
+import json
 import threading
 import tracemalloc
 
 import pytest
+from httpx_sse import EventSource
 
 from cloudclient import APIError, NetworkError, NotFoundError, RateLimitError
 from tests.servers import serve
@@ -137,3 +139,11 @@ async def test_a_refusal_inside_a_200(cloud, kind, make_client, route, mode):
     route.respond(json=[1])
     async with client.stream("GET", "/", service="x") as response:
         assert await body(mode, response) == [b"[1]"]
+
+
+async def test_httpx_sse_keeps_an_event_whole(make_client, route, mode):
+    route.respond(text='data: "a\u2028b"\n\n', content_type="text/event-stream")
+    async with make_client("alibaba").stream("GET", "/", service="x") as response:
+        source = EventSource(response)
+        events = await collect(source.iter_sse() if mode == "sync" else source.aiter_sse())
+    assert [json.loads(event.data) for event in events] == ["a\u2028b"]

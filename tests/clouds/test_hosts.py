@@ -80,6 +80,7 @@ def test_alibabas_list():
         sent("alibaba", product, None if region == "public" else region).url.host == host
         for product, hosts in listed("hosts-alibaba.json").items()
         for region, host in hosts.items()
+        if product not in ("oss", "sls")  # They have signatures of their own.
     ]
     print(sum(right), "of", len(right))
     assert sum(right) >= 0.99 * len(right) > 2600
@@ -87,6 +88,7 @@ def test_alibabas_list():
 
 def test_huaweis_list():
     packages = listed("hosts-huawei.json")
+    del packages["obs"]  # It has a signature of its own.
     pairs = [(p, r, hosts) for p, entry in packages.items() for r, hosts in entry["hosts"].items()]
     labels = {host.partition(".")[0] for _, _, hosts in pairs for host in hosts}
     wrong = []

@@ -26,8 +26,9 @@ async def test_a_subnets_marker_leads_to_the_same_place(sample, make_client, gat
     vpc = gateway.add_vpc(name="web", cidr="10.0.0.0/16")
     for n in range(12):
         gateway.add_subnet(vpc_id=vpc.id, name=f"subnet-{n}", cidr=f"10.0.{n}.0/24")
-    page = await make_client(sample["cloud"], gateway=gateway).subnets.list(3, sample["marker"])
-    assert page[0].name == sample["next"]
+    subnets = make_client(sample["cloud"], gateway=gateway).subnets
+    for vpc_id in (None, vpc.id):  # That release wrote the same marker with a filter as without.
+        assert (await subnets.list(3, sample["marker"], vpc_id=vpc_id))[0].name == sample["next"]
 
 
 async def test_a_huawei_marker_is_the_id_of_the_last_vpc(make_client, gateway):

@@ -58,6 +58,11 @@ def sync(kingsoft: cc.KingsoftClient, alibaba: cc.AlibabaClient) -> None:
     assert_type(kingsoft.billing.monthly(date(2025, 1, 1)), list[cc.MonthlyBill])
     alibaba.events.put([cc.Event(name="a", content="b")])
     alibaba.events.put([cc.Metric(name="a", value=1)])  # type: ignore[list-item]
+    alibaba.request(
+        "GET", "/{a}", service="s", path_params={"a": 1}, action="A", params=Mine(count=1)
+    )
+    huawei.request("GET", "/", service="s", action="A")  # type: ignore[call-arg]
+    huawei.stream("GET", "/", service="s", check=True)  # type: ignore[call-arg]
     huawei.vpcs.list(limit="2")  # type: ignore[arg-type]
     kingsoft.vpcs.list(name="web")  # type: ignore[call-arg]
     print(huawei.vpcs.get("id").nmae)  # type: ignore[attr-defined]

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
-from ... import _arguments as arguments
 from ..._calls.flow import Flow
 from ..._calls.operation import Operation, Service
-from ..._client.call_builder import CallBuilder
+from ..._client.call_builder import CallBuilder, named_action
 from ..._client.request_builder import RequestOptions
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
@@ -22,6 +21,10 @@ _MONITOR_HOST = "https://metrichub-cms-cn-hangzhou.aliyuncs.com"  # The only one
 
 class AlibabaApi(CallBuilder):
     cloud = "alibaba"
+    own_gateways: ClassVar = {
+        "oss": "Use client.bucket(name) for objects, and OssAuth with httpx for the rest.",
+        "sls": "Use Alibaba's own SDK for Log Service.",
+    }
 
     @property
     def region(self) -> str:
@@ -55,10 +58,10 @@ class AlibabaApi(CallBuilder):
             (operation.query if form is None else form).append(("RegionId", region))
 
     def _complete(self, operation: Operation[Any], options: RequestOptions) -> None:
-        operation.check = options.get("check", False)
-        named = arguments.given(action=options.get("action"), version=options.get("version"))
+        operation.check = options.get("check")
+        named = named_action(options)
         for name, value in named.items():
-            operation.headers[f"x-acs-{name}"] = arguments.word(name, value)
+            operation.headers[f"x-acs-{name}"] = value
         if "action" in named:
             operation.name = f"alibaba.{operation.service.name} {named['action']}"
 

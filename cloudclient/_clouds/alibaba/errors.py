@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from ..._calls.refusals import ErrorFormat, Rule, code_and_message, refused, server_fault
 from ..._calls.reply import Reply
 from ..._calls.retries import header_number
@@ -9,13 +11,17 @@ from ..._errors import APIError, ConflictError, NotFoundError, PermissionDeniedE
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 
+_MISSING = r".*(NotFound|Not?Exist).*|IncorrectVSwitchId|DomainRecordNotBelongToUser"
 _BUSY = (
     r"(Task|Operation)Conflict|(\w+\.)?Incorrect\w*Status.*|InvalidStatus\.RouteEntry"
     r"|OperationDenied\.OtherSubnet\w+|OperationFailed\.(SystemBusy|DistibuteLock|NotifyCenCreate)"
+    r"|LastOperationNotFinished|RecordForbidden\.DNSChange"
 )
 _CONFLICT = (
     r"DependencyViolation.*|.*QuotaExceed.*|AuthorizationLimitExceed|IdempotentParameterMismatch"
     r"|OperationDenied.*|.*(AlreadyExist|\.Duplicate|\.Overlapped|Conflict).*|.*InUse(?!r).*"
+    r"|DomainRecord(Duplicate|Locked)|DomainAddedByOthers|LimitExceeded\..*"
+    r"|Rejected\.(ResourceExist|ResourceInDeleteWindow|LimitExceeded)"
 )
 
 _RULES = (
@@ -29,10 +35,14 @@ _RULES = (
     Rule(r".*Throttling.*|TooManyRequests.*|FlowControl.*", RateLimitError),
     # These are not resources.
     Rule(r"Invalid(RegionId|ZoneId|Action|Api|Version|Product|Url|Path)\.NotFound", APIError),
-    Rule(r".*(NotFound|NotExist).*|IncorrectVSwitchId", NotFoundError),
+    Rule(_MISSING, NotFoundError),
     Rule(r"InvalidOperation.*", APIError, statuses=[401]),  # About a resource, not about the key.
-    Rule(r"Forb+id+en(\..*)?|.*(NoPermission|AccessDenied).*", PermissionDeniedError),  # Forbbiden
-    server_fault(r"InternalError|ServiceUnavailable|UnknownError|SystemBusy|System\.ServiceBusy"),
+    Rule("Forb+id+en", ConflictError, "active custom route"),  # VPC spells it Forbbiden.
+    Rule(
+        r"Forb+id+en(\..*)?|.*(NoPermission|AccessDenied|PERMISSION_DENY).*", PermissionDeniedError
+    ),
+    server_fault(r"Internal(Error|Failure)|ServiceUnavailable(Temporary)?|UnknownError"),
+    server_fault(r"SystemBusy|System\.ServiceBusy|isp\.SYSTEM_ERROR"),
     # An earlier request with this ClientToken is still being carried out.
     Rule(".*(Token_?|Idempotent)Processing", ConflictError, transient=True, may_have_acted=True),
     Rule(_BUSY, ConflictError, transient=True),
@@ -65,6 +75,8 @@ _MONITOR_RULES = (
 
 def _hides_failure(reply: Reply) -> bool:
     """The test that Alibaba's Terraform provider makes, but Success: false is always a failure."""
+    if not re.search(rb'"(?:[Cc]ode|[Ss]uccess|CODE|SUCCESS)"', reply.body):  # Saves a parse.
+        return False
     try:
         top = reply.json()
     except ValueError:
@@ -78,6 +90,11 @@ def _hides_failure(reply: Reply) -> bool:
     return str(code).lower() not in ("", "success", "ok", "200", "0", "00000")
 
 
+def _permission_to_grant(reply: Reply) -> str:
+    found = re.search(rb'"AuthAction"\s*:\s*"([\w:*.-]+)"', reply.body)
+    return f" The permission to grant is {found[1].decode()}." if found else ""
+
+
 def _asked_wait(reply: Reply, message: str) -> float | None:
     milliseconds = header_number(reply, "x-acs-retry-after")
     return milliseconds and milliseconds / 1000
@@ -87,6 +104,7 @@ ERRORS = ErrorFormat(
     _RULES,
     hides_failure=_hides_failure,
     asked_wait=_asked_wait,
+    detail=_permission_to_grant,
     echo=r"canonical ?request(?: is)?\s*:?\s*\[?",
 )
 

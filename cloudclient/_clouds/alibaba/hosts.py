@@ -52,7 +52,6 @@ _HOSTS: Hosts = {
     "openapiexplorer": {"ap-* cn-*": "openapi-mcp.{region}", "*": _CENTRAL},
     "paielasticdatasetaccelerator": "paidatasetacc.{region}",
     "paistudio": "pai.{region}",
-    "sls": "{region}.log",
     "waf-openapi": "wafopenapi.{region}",
     # One host for China, and one for the rest.
     "bssopenapi": {_ABROAD: "business.ap-southeast-1", "*": "business"},

@@ -8,7 +8,7 @@ from ... import _arguments as arguments
 from ..._calls.flow import Flow
 from ..._calls.reply import Reply
 from ..._errors import CloudError
-from ..._paging.pages import Page, read_marker, write_marker
+from ..._paging.pages import Markers, Page, counted
 from ..._resources.lifecycle import Lifecycle, Options, R_co
 from ..._resources.models import Model
 from .api import AlibabaApi
@@ -49,7 +49,8 @@ class AlibabaNetwork(Lifecycle[R_co]):
         self._api = api
 
     def _list(self, limit: int | None, marker: str | None, filters: Options) -> Flow[Page[R_co]]:
-        offset, _ = read_marker(self.marker_kind, marker)
+        markers = Markers(self.marker_kind, filters)
+        offset, _ = markers.read(marker)
         size = wanted = min(limit or MAX_PAGE, MAX_PAGE)
         # Pages are numbered, so take the smallest size whose page holds most of what is wanted.
         if offset % size:
@@ -63,12 +64,15 @@ class AlibabaNetwork(Lifecycle[R_co]):
             if page.TotalCount is None:
                 more = len(items) == min(wanted, size - skip)
             else:
-                more = bool(page.items) and end < page.TotalCount
+                if not page.items or (page.PageSize == size and len(page.items) <= skip + wanted):
+                    end = number * size  # A page may be short or empty with more after it.
+                more = end < page.TotalCount
             resized = number > 1 and page.PageSize not in (None, size)
-            if page.PageNumber not in (None, number) or resized or (more and not items):
+            if page.PageNumber not in (None, number) or resized or (more and end == offset):
                 raise ValueError(f"the marker does not advance, as this is not page {number}")
-            next_marker = write_marker(self.marker_kind, end) if more else None
-            return Page(items, next_marker, page.RequestId or reply.request_id())
+            next_marker = markers.write(end) if more else None
+            request_id = page.RequestId or reply.request_id()
+            return counted(Page(items, next_marker, request_id), page.TotalCount)
 
         params = {"PageNumber": number, "PageSize": size, **self._named(filters)}
         return self._send(self.list_action, params, parse)

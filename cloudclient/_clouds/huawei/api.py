@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
-from ... import _arguments as arguments
+from ... import _parameters as parameters
 from ..._calls.attempts import Caller
 from ..._calls.flow import Flow, Peek
 from ..._calls.operation import Operation, Service
@@ -24,6 +24,9 @@ T = TypeVar("T")
 
 class HuaweiApi(RequestBuilder):
     cloud = "huawei"
+    own_gateways: ClassVar = {
+        "obs": "Use client.bucket(name) for objects, and ObsAuth with httpx for the rest."
+    }
     placeholders = ("{project_id}", "{domain_id}")
 
     def __init__(self, caller: Caller, endpoints: Endpoints, ids: Ids) -> None:
@@ -43,8 +46,8 @@ class HuaweiApi(RequestBuilder):
         body: Any = None,
     ) -> Flow[T]:
         """Send the request of a typed resource. `path` is percent-encoded."""
-        query = sorted(arguments.repeated(params or {}))
-        content = None if body is None else arguments.json_text(body).encode()
+        query = sorted(parameters.repeated(params or {}))
+        content = None if body is None else parameters.json_text(body).encode()
         target, headers = self._service(service), {"content-type": "application/json"}
         return self._perform(
             Operation(
@@ -74,12 +77,12 @@ class HuaweiApi(RequestBuilder):
 
     def _make_service(self, name: str) -> Service:
         region = self._endpoints.known_region
-        label = label_of(name, region)
+        label = label_of(name.lower(), region)
         url = self._endpoints.url(name, default_url(label, region), label=label)
         return Service(label, url, HuaweiScheme(), ERRORS, exact=label in BILLING)
 
     def _encode_params(self, params: Mapping[str, Any]) -> Pairs:
-        return arguments.repeated(params)
+        return parameters.repeated(params)
 
     def _only_reads(self, method: str, path: str) -> bool:
         return method in ("GET", "HEAD")

@@ -10,10 +10,9 @@ from typing_extensions import Self, Unpack
 
 from ... import _arguments as arguments
 from ..._calls.attempts import Caller
-from ..._client.base import BaseClient
+from ..._client.base import CLIENT_EXAMPLE, BaseClient
 from ..._client.endpoints import Endpoint, Endpoints, with_hosts
 from ..._client.options import Changes, HttpClient
-from ..._client.request_methods import AsyncRequestMethods, RequestMethods
 from ..._client.resource import Resource
 from ..._credentials.model import Credentials, Provider
 from ..._credentials.search import Settings
@@ -25,6 +24,7 @@ from .hosts import configured_hosts
 from .identity.ids import Ids
 from .identity.scope import Scope, configured_scope
 from .identity.search import SEARCH
+from .request_methods import AsyncHuaweiMethods, HuaweiMethods
 from .subnets import HuaweiSubnetFlows
 from .vpcs import AsyncHuaweiVpcs, HuaweiVpcFlows, HuaweiVpcs
 
@@ -39,6 +39,7 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
     _hosts: Mapping[str, str]
     """Where settings say that ids are looked up."""
 
+    @arguments.shows_the_call(CLIENT_EXAMPLE)
     def __init__(
         self,
         credentials: Credentials | Provider | None = None,
@@ -120,7 +121,7 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
 
 
 @public
-class HuaweiClient(_Huawei[httpx.Client], RequestMethods[HuaweiApi]):
+class HuaweiClient(_Huawei[httpx.Client], HuaweiMethods):
     """A sync client for Huawei Cloud. Make one, and share it among threads.
 
     Example:
@@ -136,7 +137,7 @@ class HuaweiClient(_Huawei[httpx.Client], RequestMethods[HuaweiApi]):
 
 
 @public
-class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncRequestMethods[HuaweiApi]):
+class AsyncHuaweiClient(_Huawei[httpx.AsyncClient], AsyncHuaweiMethods):
     """An async client for Huawei Cloud. Make one, and share it among tasks.
 
     Example:

@@ -40,7 +40,8 @@ _RULES = (
     Rule(_GATEWAY + "(0302|0306|0310|0802)", PermissionDeniedError),
     Rule(_GATEWAY + "0101", APIError),  # An unknown API, not a missing resource.
     Rule(_GATEWAY + r"0\d+", APIError, statuses=[404]),
-    Rule(r"VPC\.(0003|9904)", NotFoundError),
+    Rule(r"VPC\.(0003|9904)|KMS\.0207", NotFoundError),
+    Rule(r"DNS\.(0016|0312|0335)", ConflictError),  # The record set exists, or clashes with one.
     Rule(r"VPC\.(0104|0114|0115|0204|9905)", ConflictError),
     Rule(r"VPC\.(0005|0009|2201|2701)", PermissionDeniedError),  # The first two: it is restricted.
     Rule(r"VPC\.0205", ConflictError, transient=True),  # A busy subnet answers 500.

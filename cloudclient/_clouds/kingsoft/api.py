@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta, timezone
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
-from ... import _arguments as arguments
 from ..._calls.operation import Operation, Service
-from ..._client.call_builder import CallBuilder
+from ..._client.call_builder import CallBuilder, named_action
 from ..._client.endpoints import Endpoints
 from ..._client.request_builder import RequestOptions
 from ..._resources.models import AssumeZone
@@ -27,6 +26,9 @@ BeijingTime = Annotated[datetime | None, AssumeZone(timezone(timedelta(hours=8))
 
 class KingsoftApi(CallBuilder):
     cloud = "kingsoft"
+    own_gateways: ClassVar = {
+        "ks3": "Use client.bucket(name) for objects, and Ks3Auth with httpx for the rest."
+    }
 
     def _name_action(
         self,
@@ -42,9 +44,9 @@ class KingsoftApi(CallBuilder):
         place += [("Action", action), ("Version", version)]
 
     def _complete(self, operation: Operation[Any], options: RequestOptions) -> None:
-        named = arguments.given(action=options.get("action"), version=options.get("version"))
+        named = named_action(options)
         for name, value in named.items():
-            operation.query.append((name.title(), arguments.word(name, value)))
+            operation.query.append((name.title(), value))
             if operation.path != "/":  # Kingsoft's older SDK names the APIs with paths so.
                 operation.headers[f"x-{name}"] = value
         if "action" in named:

@@ -11,7 +11,7 @@ from ... import _arguments as arguments
 from ..._calls.flow import Flow
 from ..._client.call_builder import CallOptions
 from ..._errors import ResponseError
-from ..._paging.pager import Pager
+from ..._paging.pager import Batch, Pager
 from ..._resources.models import Items, Model
 from ..._transport.drivers import AsyncDriver, Driver
 from .api import KingsoftApi
@@ -66,7 +66,7 @@ class BillingFlows:
         }
         seen = 0
 
-        def fetch(marker: int | None) -> Flow[tuple[list[InstanceBill], int | None]]:
+        def fetch(marker: int | None) -> Flow[Batch[InstanceBill]]:
             nonlocal seen
             number = marker or 1
             page = yield from self._read(
@@ -78,8 +78,9 @@ class BillingFlows:
                 )
             rows = page.SummaryOverview
             seen += len(rows)
-            more = rows and (page.TotalCount is None or seen < page.TotalCount)
-            return rows, number + 1 if more else None
+            total = page.TotalCount
+            more = bool(rows) if total is None else (seen if rows else number * size) < total
+            return rows, number + 1 if more else None, total
 
         return Pager(fetch)
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, TypeVar, cast
 from ..._calls.flow import Flow
 from ..._calls.reply import Reply
 from ..._client.call_builder import CallOptions
-from ..._paging.pages import Page, read_marker, write_marker
+from ..._paging.pages import Markers, Page
 from ..._resources.lifecycle import Lifecycle, Options, R_co
 from ..._resources.models import Model, Text
 from .api import KingsoftApi
@@ -44,7 +44,8 @@ class KingsoftNetwork(Lifecycle[R_co]):
     def _list(self, limit: int | None, marker: str | None, filters: Options) -> Flow[Page[R_co]]:
         # A page under MIN_PAGE is cut from a larger one. Its marker then leads to that same
         # larger page, less the items already given.
-        skip, token = read_marker(self.marker_kind, marker)
+        markers = Markers(self.marker_kind, filters)
+        skip, token = markers.read(marker)
         end = skip + (limit or MAX_PAGE)
 
         def parse(reply: Reply) -> Page[R_co]:
@@ -55,9 +56,9 @@ class KingsoftNetwork(Lifecycle[R_co]):
             if token and page.NextToken == token:
                 raise ValueError("the marker does not advance, as NextToken is the one sent")
             if count > end:
-                next_marker = write_marker(self.marker_kind, end, token)
+                next_marker = markers.write(end, token)
             elif page.NextToken:
-                next_marker = write_marker(self.marker_kind, max(skip - count, 0), page.NextToken)
+                next_marker = markers.write(max(skip - count, 0), page.NextToken)
             return Page(page.items[skip:end], next_marker, page.RequestId or reply.request_id())
 
         params = {

@@ -52,3 +52,12 @@ async def test_a_failure_is_not_an_empty_page(make_client, route):
     )
     with pytest.raises(ResponseError, match="BUSINESS_LIMIT_CONTROL"):
         await collect(walk)
+
+
+async def test_a_failure_is_logged_unless_the_caller_chose(make_client, route, caplog):
+    route.respond(json=REFUSED)
+    client = make_client("alibaba")
+    await client.call("sms", "Send", version="1", check=False)
+    assert caplog.text == ""
+    await client.call("sms", "Send", version="1")
+    assert "isv.BUSINESS_LIMIT_CONTROL'. Pass check=True" in caplog.text

@@ -11,6 +11,7 @@ from pydantic import SecretStr
 from typing_extensions import Unpack
 
 from .... import _arguments as arguments
+from .... import _parameters as parameters
 from ...._calls.flow import Flow
 from ...._calls.operation import Operation, Service
 from ...._client.bodies import form_body
@@ -62,7 +63,7 @@ class _Sts(CloudProvider):
         self._url = self._endpoints.url("sts", f"https://{host}.aliyuncs.com", region)
 
     def _post(self, action: str, scheme: Scheme, **more: str) -> Operation[Credentials]:
-        content, headers = form_body(arguments.flattened(self._params | more))
+        content, headers = form_body(parameters.flattened(self._params | more))
         headers |= {"x-acs-action": action, "x-acs-version": _VERSION}
         parse = partial(issued, inside="Credentials", names=_NAMES, expiry="expiration")
         sts = Service("sts", self._url, scheme, ERRORS)

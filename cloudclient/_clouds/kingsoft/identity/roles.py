@@ -8,6 +8,7 @@ from datetime import timedelta
 from typing_extensions import Unpack
 
 from .... import _arguments as arguments
+from .... import _parameters as parameters
 from ...._calls.flow import Flow
 from ...._calls.operation import Operation
 from ...._calls.reply import Reply
@@ -66,7 +67,7 @@ class KingsoftRole(CloudProvider):
             return keys.model_copy(update={"expires_at": self._clock() + left})
 
         asked = time.monotonic()
-        content, headers = form_body(arguments.flattened(self._params))
+        content, headers = form_body(parameters.flattened(self._params))
         sts = service_at(self._endpoints, "sts")
         post = Operation(
             "kingsoft.sts AssumeRole", sts, "POST", "/", parse, True, [], headers, content
