@@ -12,21 +12,21 @@ _MODULES = {
     "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth OssAuth",
     "_clouds.alibaba.client": "AlibabaClient AsyncAlibabaClient",
     "_clouds.alibaba.items": "Event Metric",
-    "_clouds.alibaba.identity.roles": (
-        "AlibabaCredentialsUri AlibabaInstanceRole AlibabaOidc AlibabaRole"
-    ),
+    "_clouds.alibaba.identity.assume": "AlibabaRole",
+    "_clouds.alibaba.identity.roles": "AlibabaCredentialsUri AlibabaInstanceRole AlibabaOidc",
     "_clouds.alibaba.vpcs": "AlibabaVpc",
     "_clouds.aws.auth": "SigV4Auth",
     "_clouds.huawei.auth": "HuaweiAuth HuaweiV11Auth ObsAuth",
     "_clouds.huawei.client": "AsyncHuaweiClient HuaweiClient",
-    "_clouds.huawei.identity.roles": "HuaweiAgency HuaweiInstanceRole HuaweiOidc HuaweiPodIdentity",
+    "_clouds.huawei.identity.assume": "HuaweiAgency",
+    "_clouds.huawei.identity.roles": "HuaweiInstanceRole HuaweiOidc HuaweiPodIdentity",
     "_clouds.huawei.vpcs": "HuaweiRoute HuaweiVpc",
     "_clouds.kingsoft.auth": "KingsoftAuth Ks3Auth",
     "_clouds.kingsoft.bills": (
         "Balance InstanceBill MonthlyBill ProductCost ProductSummary ProjectCost ProjectSummary"
     ),
     "_clouds.kingsoft.client": "AsyncKingsoftClient KingsoftClient",
-    "_clouds.kingsoft.identity.roles": "KingsoftRole",
+    "_clouds.kingsoft.identity.assume": "KingsoftRole",
     "_clouds.kingsoft.vpcs": "KingsoftVpc",
     "_credentials.model": "Credentials",
     "_errors": (
@@ -46,23 +46,19 @@ _MODULES = {
 if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
     from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth, OssAuth
     from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
+    from ._clouds.alibaba.identity.assume import AlibabaRole
     from ._clouds.alibaba.identity.roles import (
         AlibabaCredentialsUri,
         AlibabaInstanceRole,
         AlibabaOidc,
-        AlibabaRole,
     )
     from ._clouds.alibaba.items import Event, Metric
     from ._clouds.alibaba.vpcs import AlibabaVpc
     from ._clouds.aws.auth import SigV4Auth
     from ._clouds.huawei.auth import HuaweiAuth, HuaweiV11Auth, ObsAuth
     from ._clouds.huawei.client import AsyncHuaweiClient, HuaweiClient
-    from ._clouds.huawei.identity.roles import (
-        HuaweiAgency,
-        HuaweiInstanceRole,
-        HuaweiOidc,
-        HuaweiPodIdentity,
-    )
+    from ._clouds.huawei.identity.assume import HuaweiAgency
+    from ._clouds.huawei.identity.roles import HuaweiInstanceRole, HuaweiOidc, HuaweiPodIdentity
     from ._clouds.huawei.vpcs import HuaweiRoute, HuaweiVpc
     from ._clouds.kingsoft.auth import KingsoftAuth, Ks3Auth
     from ._clouds.kingsoft.bills import (
@@ -75,7 +71,7 @@ if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
         ProjectSummary,
     )
     from ._clouds.kingsoft.client import AsyncKingsoftClient, KingsoftClient
-    from ._clouds.kingsoft.identity.roles import KingsoftRole
+    from ._clouds.kingsoft.identity.assume import KingsoftRole
     from ._clouds.kingsoft.vpcs import KingsoftVpc
     from ._credentials.model import Credentials
     from ._errors import (

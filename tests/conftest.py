@@ -12,6 +12,7 @@ import trustme
 import cloudclient
 from cloudclient._calls import attempts
 from cloudclient._calls.flow import Sleep
+from cloudclient._credentials import rivals
 from cloudclient.testing import Gateway
 from tests.support import KEYS, PROJECT, REGIONS, TEMPORARY, InThread
 
@@ -22,10 +23,11 @@ SETTINGS = ("HUAWEICLOUD_", "HW_", "HC_", "OS_", "KS", "ALIBABA", "ALICLOUD_", "
 def home(monkeypatch, tmp_path):
     """No test sees the developer's keys or proxy."""
     for name in list(os.environ):
-        if name.startswith(SETTINGS) or name.lower().endswith("_proxy"):
+        if name.startswith(SETTINGS) or name.lower().endswith(("_proxy", "_token", "_key_id")):
             monkeypatch.delenv(name)
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    rivals._warn_once.cache_clear()
     return tmp_path
 
 

@@ -10,6 +10,7 @@ import re
 import subprocess
 import sys
 import traceback
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -128,6 +129,19 @@ def test_imports_point_down_only():
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
                 room = (node.module or node.names[0].name).partition(".")[0]
                 assert LAYERS.index(room) > LAYERS.index(parts[0]), path
+
+
+def test_no_files_import_each_other_in_a_circle():
+    def imported(path):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                for target in (base, *(base / alias.name for alias in node.names)):
+                    if target.with_suffix(".py").is_file():
+                        yield target.with_suffix(".py")
+
+    graph = {path: set(imported(path)) for path in SOURCE.rglob("*.py")}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
 
 
 def test_the_decisions_about_a_call_do_no_io():

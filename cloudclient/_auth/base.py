@@ -38,7 +38,7 @@ class SigningAuth(httpx.Auth):
         profile: str | None,
         clock: Clock | None,
     ) -> None:
-        """`search` imports the cloud's, which an Auth that is given its keys never needs."""
+        """Take the keys, or find them. `search` imports the cloud's search only if needed."""
         if credentials is None or profile is not None:
             credentials = search().settings(credentials, profile, clock=clock).credentials
         self._scheme = scheme
@@ -63,7 +63,7 @@ class SigningAuth(httpx.Auth):
         response = yield self(request)
         if self._may_renew(request, response):
             response.read()
-            if self._discard_expired(request, response):
+            if self._discard_refused(request, response):
                 yield self(request)
 
     async def async_auth_flow(
@@ -73,7 +73,7 @@ class SigningAuth(httpx.Auth):
         response = yield await self._asign(request)
         if self._may_renew(request, response):
             await response.aread()
-            if self._discard_expired(request, response):
+            if self._discard_refused(request, response):
                 yield await self._asign(request)
 
     def auth_flow(self, request: httpx.Request) -> Generator[httpx.Request, httpx.Response, None]:
@@ -111,14 +111,14 @@ class SigningAuth(httpx.Auth):
             and response.request is request  # Not the end of a chain of redirects.
         )
 
-    def _discard_expired(self, request: httpx.Request, response: httpx.Response) -> bool:
-        """Drop a token that the reply calls expired, and say whether to send the request again."""
+    def _discard_refused(self, request: httpx.Request, response: httpx.Response) -> bool:
+        """Drop keys that the cloud refused. If they had expired, say to send the request again."""
         signature = signature_of(request)
         said = f"{self._scheme.error_in(response.headers)}\n{response.text}"
-        if signature is None or not re.search(self._scheme.expired_token, said, re.I):
-            return False
-        self._credentials.discard(signature.credentials)
-        return body_of(request) is not None
+        expired = re.search(self._scheme.expired_token, said, re.I)
+        if signature and (expired or re.search(self._scheme.refused_key, said, re.I)):
+            self._credentials.discard(signature.credentials)
+        return bool(signature and expired) and body_of(request) is not None
 
 
 class PresigningAuth(SigningAuth):

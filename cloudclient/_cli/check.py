@@ -100,6 +100,8 @@ class _Check:
         self._ids.append(keys.access_key)
         kind = "temporary key" if keys.security_token else "key"
         self._passed(f"{origin}: the {kind} {keys.access_key}")
+        for note in client._passed_over:
+            self._say(f"passed over      {note}")
 
     def _region(self, client: account.Client) -> None:
         self._step = "region"

@@ -86,7 +86,9 @@ class BaseClient(ABC, Generic[HttpClient, A]):
         )
         region = self._search.region(region, settings)
         self._options = replace(given, credentials=settings.credentials, region=region)
-        self._take_settings(settings)
+        if not given.endpoints:
+            settings = self._search.review(settings, "host", "The public host of each service")
+        self._passed_over = self._take_settings(settings).passed_over
         self._start()
 
     def with_options(self, **changes: Unpack[Changes]) -> Self:
@@ -155,8 +157,9 @@ class BaseClient(ABC, Generic[HttpClient, A]):
         self._api = self._make_api(caller, endpoints)
         self._resources: dict[object, Any] = {}
 
-    def _take_settings(self, settings: Settings) -> None:
-        """Use what was saved beside the keys, on a cloud that saves more than a region."""
+    def _take_settings(self, settings: Settings) -> Settings:
+        """Use what else was saved beside the keys, and add any rival setting that lost to it."""
+        return settings
 
     @abstractmethod
     def _make_api(self, caller: Caller, endpoints: Endpoints) -> A: ...

@@ -20,10 +20,12 @@ from .._calls.reply import Reply
 from .._credentials.cache import CredentialCache
 from .._credentials.fields import KeyNames, keys_in
 from .._credentials.model import Credentials, Provider
+from .._credentials.search import Search
 from .._errors import ConfigurationError
 from .._time import Clock, CorrectedClock, in_utc
 from .._transport.connections import AsyncConnections, Connections
 from .._transport.drivers import AsyncDriver, Driver
+from .._transport.proxies import uses_proxy
 from .endpoints import Endpoint, Endpoints, templates
 
 T = TypeVar("T")
@@ -44,13 +46,17 @@ class ProviderOptions(TypedDict, total=False):
 class CloudProvider(ABC):
     """It keeps no connection and no keys of its own. Its user's cache decides when to call it."""
 
-    _direct: ClassVar[bool] = False
+    _direct = False
     """Whether it talks to an agent on this machine, which no proxy may stand in for."""
+    _origin = ""
+    """The agent's scheme, host and port."""
+    _search: ClassVar[Search]
+    """Where a role that is given no keys looks for them."""
 
     def __init__(
         self, options: ProviderOptions, hosts: Callable[[], dict[str, str | None]] = dict
     ) -> None:
-        """`hosts` gives those that the vendor's variables name."""
+        """Check the options. `hosts` returns those that the vendor's variables name."""
         arguments.keywords(options, ProviderOptions)
         region, endpoint = options.get("region"), options.get("endpoint")
         self._timeout = options.get("timeout", TIMEOUT)
@@ -71,12 +77,14 @@ class CloudProvider(ABC):
         Raises:
             CloudError: The cloud refused, or a token file could not be read.
         """
-        flow = self._fetch()
-        if isinstance(self._http_client, httpx.AsyncClient):
+        flow, client = self._fetch(), self._http_client
+        if self._direct and client and uses_proxy(client, self._origin):
+            client = None
+        if isinstance(client, httpx.AsyncClient):
             from .._credentials.fetch import on_callers_loop  # It imports asyncio, which is slow.
 
-            return on_callers_loop(AsyncDriver(AsyncConnections(1, self._http_client)).run(flow))
-        connections = Connections(1, self._http_client, direct=self._direct)
+            return on_callers_loop(AsyncDriver(AsyncConnections(1, client)).run(flow))
+        connections = Connections(1, client, direct=self._direct)
         try:
             return Driver(connections).run(flow)
         finally:
@@ -85,8 +93,16 @@ class CloudProvider(ABC):
     def _cache(self, credentials: Credentials | Provider) -> CredentialCache:
         return CredentialCache(credentials, self._clock)
 
+    def _base_keys(
+        self, credentials: Credentials | Provider | None, options: ProviderOptions
+    ) -> CredentialCache:
+        """Return the keys to assume a role with, which are searched for if none are given."""
+        if credentials is None:
+            credentials = self._search.settings(None, None, **options).credentials
+        return self._cache(credentials)
+
     def _call(self, signer: CredentialCache | SecretStr, operation: Operation[T]) -> Flow[T]:
-        """`signer` is the keys to sign with, or the token of a request that is not signed."""
+        """Make a call with these keys, or with the token of a request that is not signed."""
         if isinstance(signer, SecretStr):
             signer = self._cache(Credentials.model_construct(access_key="", secret_key=signer))
         operation.secret = True

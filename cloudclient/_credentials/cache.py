@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # Huawei replaces instance keys 10 minutes before they expire. Asking sooner gets the old ones.
 RENEWAL_MARGIN = timedelta(minutes=5)
+UNSTATED_LIFE = timedelta(minutes=10)  # Of a token with no expiry. No cloud's lasts under 15.
 PAUSE_AFTER_FAILURE = timedelta(seconds=10)
 # How long the call that starts a renewal waits for it, when the old keys would do.
 RENEWAL_PATIENCE = 2.0
@@ -43,6 +44,7 @@ class CredentialCache:
         self._source = source
         self._current = source if isinstance(source, Credentials) else None
         self._clock = clock
+        self._expiry: datetime | None = None
         self._renew_at: datetime | None = None
         self._renewal = PerProcess(_Renewal)
 
@@ -68,10 +70,8 @@ class CredentialCache:
 
     def usable(self) -> Credentials | None:
         """The keys at hand, even if they are due for renewal, unless they have expired."""
-        keys = self._current
-        if self.renewable and keys and keys.expires_at and keys.expires_at <= self._clock():
-            return None
-        return keys
+        expiry = self._expiry  # Before the keys, which are stored before it.
+        return None if expiry and expiry <= self._clock() else self._current
 
     def discard(self, refused: Credentials) -> None:
         """Forget credentials that the cloud refused, unless they were already replaced."""
@@ -107,8 +107,10 @@ class CredentialCache:
             now = self._clock()
             if isinstance(outcome, Credentials):
                 expiry = outcome.expires_at
-                self._current = outcome
+                if expiry is None and outcome.security_token:
+                    expiry = now + UNSTATED_LIFE
+                self._current, self._expiry = outcome, expiry
                 self._renew_at = expiry and expiry - min(RENEWAL_MARGIN, abs(expiry - now) / 2)
-            elif self._current and self._current.expires_at:
+            elif self._current and self._expiry:
                 _log.warning("Could not renew the credentials: %s", outcome)
-                self._renew_at = min(now + PAUSE_AFTER_FAILURE, self._current.expires_at)
+                self._renew_at = min(now + PAUSE_AFTER_FAILURE, self._expiry)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -30,6 +30,11 @@ class KeyNames(NamedTuple):
 def environment(*names: str) -> str | None:
     """The first of these variables that is not blank."""
     return next(filter(None, (unquoted(os.environ.get(name, "")) for name in names)), None)
+
+
+def first_set(names: Iterable[str]) -> list[str]:
+    """Return the name of the first of these variables that is not blank, in a list of 0 or 1."""
+    return [name for name in names if environment(name)][:1]
 
 
 def is_on(value: object) -> bool:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._errors import ConfigurationError
-from .fields import KeyNames, environment, keys_in
+from .fields import KeyNames, environment, first_set, keys_in
 from .model import Credentials, Provider
+from .rivals import Rival, Topic, passed_over
 
 Inherited = Mapping[str, Any]
 """The options that a provider found by the search takes from its client, such as `endpoint`."""
@@ -20,11 +21,14 @@ class Settings(NamedTuple):
 
     credentials: Credentials | Provider
     region: str | None = None
-    project_id: str | None = None
-    domain_id: str | None = None
-    iam_endpoint: str | None = None
+    saved: Mapping[str, str | None] = {}
+    """The profile's other fields that its cloud has a use for."""
     origin: str = "The credentials argument"
     """The variable, file or role that gave the keys, as the start of a sentence."""
+    used: tuple[str, ...] = ()
+    """The variables and the file that led to the keys. It is empty if they were given."""
+    passed_over: tuple[str, ...] = ()
+    """A sentence on each setting that one of the vendor's tools would have followed instead."""
 
 
 class Variables(NamedTuple):
@@ -56,12 +60,14 @@ class Search(NamedTuple):
     profile_variables: Sequence[str]
     role_on_top: Callable[[Settings, Inherited], Settings] = lambda settings, inherited: settings
     """Assumes the role that the environment names, if any, with whatever keys were found."""
+    rivals: Sequence[Rival] = ()
     other_ways: str = ""
     """A sentence on the ways to get keys that the search does not try."""
 
     def settings(
         self, credentials: Credentials | Provider | None, profile: str | None, **inherited: Any
     ) -> Settings:
+        """Return the credentials that were given, or else those of the first source that is set."""
         if credentials is not None:
             if profile is not None:
                 raise ValueError("Give credentials or profile, not both.")
@@ -71,12 +77,22 @@ class Search(NamedTuple):
         try:
             settings = self._first(profile, inherited, looked)
             looked.append("the environment")
-            return self.role_on_top(
+            settings = self.role_on_top(
                 settings, {**inherited, "region": self.region(inherited["region"], settings)}
             )
         except ValueError as error:  # A provider refused what a setting holds.
             problem = f"A setting in {looked[-1]} is unusable: {str(error).rstrip('.')}."
+        else:
+            if profile is None:
+                settings = self.review(settings, "keys", settings.origin)
+            return self.review(settings, "role", settings.origin)
         raise ConfigurationError(problem)
+
+    def review(self, settings: Settings, topic: Topic, winner: str, *used: str) -> Settings:
+        """Note the rival settings on a topic that lost to `winner`. Given keys have no rivals."""
+        rivals = [rival for rival in self.rivals if rival.topic == topic and settings.used]
+        notes = passed_over(rivals, winner, (*settings.used, *used), settings.saved)
+        return settings._replace(passed_over=(*settings.passed_over, *notes))
 
     def region(self, given: str | None, settings: Settings) -> str | None:
         if given is not None:
@@ -89,35 +105,42 @@ class Search(NamedTuple):
         )
 
     def _first(self, profile: str | None, inherited: Inherited, looked: list[str]) -> Settings:
+        named_by: list[str] = []
         for source in self.sources:
             if isinstance(source, Variables):
                 if profile is None:
                     looked.append(source.names)
                     if settings := source.read(inherited):
-                        return settings
+                        return settings._replace(used=settings.used or (source.names,))
                 continue
             if profile is None:  # Only now: a profile's variable does not outrank key variables.
                 profile = environment(*self.profile_variables)
+                named_by = first_set(self.profile_variables)
             if profile is not None and not source.has_profiles:
                 continue
             path = source.path()
             looked.append(str(path))
             if os.path.exists(path):
                 if settings := source.read(path, profile, inherited):
-                    return settings
+                    moved_by = [source.variable] if source.variable else []
+                    return settings._replace(used=(source.default_path, *moved_by, *named_by))
                 looked[-1] += " (has no such keys)"
             elif source.variable and environment(source.variable):
                 raise ConfigurationError(f"{source.variable} names {path}, which does not exist.")
             else:
                 looked[-1] += " (absent)"
         wanted = "" if profile is None else f" for the profile {profile!r}"
+        unread = [n for rival in self.rivals if rival.topic == "keys" for n in rival.found({})]
         raise ConfigurationError(
             f"No {self.cloud} credentials found{wanted}. Pass credentials=Credentials(...), or put "
             f"them in one of the places searched: {'; '.join(looked)}. {self.other_ways}".rstrip()
+            + (f" These are set, but gave no keys: {', '.join(unread)}." if unread else "")
         )
 
 
 def key_variables(*pairs: KeyNames) -> Variables:
+    """Return the source that gives the first of these pairs of variables that is set."""
+
     def read(inherited: Inherited) -> Settings | None:
         # A whole pair comes before a half one, since two pairs may share a name.
         for enough in (all, any):
@@ -125,7 +148,8 @@ def key_variables(*pairs: KeyNames) -> Variables:
                 if enough(environment(name) for name in names[:2]):
                     values = {name.lower(): environment(name) for name in (*names[:2], *names[2])}
                     if keys := keys_in(values, names, "The environment"):
-                        return Settings(keys, origin=f"The variable {names.access_key}")
+                        origin = f"The variable {names.access_key}"
+                        return Settings(keys, origin=origin, used=(names.access_key,))
         return None
 
     return Variables("; ".join(f"{names[0]} and {names[1]}" for names in pairs), read)

@@ -16,6 +16,7 @@ class Acs3Scheme(ApiScheme):
         {"x-acs-date", "x-acs-signature-nonce", "x-acs-content-sha256", "x-acs-security-token"}
     )
     expired_token = r"InvalidSecurityToken\.Expired"
+    refusal_statuses = (400, 401, 403, 404)  # An unknown key is a 404.
 
     def merge(self, values: list[str]) -> str:
         return ",".join(sorted(values))

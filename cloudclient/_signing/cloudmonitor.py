@@ -14,6 +14,7 @@ class CloudMonitorScheme(ApiScheme):
     signed_prefixes = ("x-cms-", "x-acs-")
     own_headers = frozenset({"content-md5", "date", "x-cms-caller-type", "x-cms-security-token"})
     expired_token = r"token\W+(?:has |is )?expired|expired\W+(?:security )?token"
+    refused_key = r"access ?key|\bsign|token"
     refusal_statuses = (200, 400, 401, 403)  # The real code is in the body.
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:

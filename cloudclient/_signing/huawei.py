@@ -24,6 +24,7 @@ class _Huawei(Scheme):
     own_headers = frozenset({"x-sdk-date", "x-security-token"})
     payload_header = "x-sdk-content-sha256"
     expired_token = r"token (?:has |is )?expire|APIGW?\.0307|IAM\.0066"
+    refused_key = r"APIGW?\.030[13]"
 
     def covers(self, name: str) -> bool:
         # Huawei's own signers leave out such names, which gateways tend to drop.

@@ -67,6 +67,8 @@ class Scheme(ABC):
     """The header by which a caller may declare the body's hash, or that it is unsigned."""
     expired_token: str
     """A pattern found in this scheme's refusals of an expired token, in any letter case."""
+    refused_key = r"InvalidAccessKey|InvalidClientTokenId|Invalid\w*Token|SignatureDoesNotMatch"
+    """The same for a key, a secret or a token that the cloud does not know."""
     refusal_statuses: tuple[int, ...] = (400, 401, 403)
     hashes_body = True
     digest = "sha256"

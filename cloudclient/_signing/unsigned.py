@@ -9,16 +9,17 @@ from .scheme import Message, Scheme, Signed, SigningSteps
 class UnsignedScheme(Scheme):
     """The credentials' secret is the token, so that errors are scrubbed of it as of any secret.
 
-    It goes in `header`, if one is named. Otherwise the request holds it already.
+    It goes in `header` after `prefix`, if one is named. Otherwise the request holds it already.
     """
 
     signed_prefixes = ()
     own_headers = frozenset[str]()
 
-    def __init__(self, header: str | None = None) -> None:
+    def __init__(self, header: str | None = None, prefix: str = "") -> None:
         super().__init__()
-        self._header = header
+        self._header, self._prefix = header, prefix
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
-        added = {self._header: credentials.secret_key.get_secret_value()} if self._header else {}
+        value = self._prefix + credentials.secret_key.get_secret_value()
+        added = {self._header: value} if self._header else {}
         return Signed(SigningSteps("", "", ""), added, message.path, message.query)

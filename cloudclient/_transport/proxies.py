@@ -49,3 +49,20 @@ def _covers(entry: str, url: httpx.URL) -> bool:
     name = name.removeprefix("*") if scheme else name  # httpx's form, as in all://*.example.com.
     name = name.strip("./").removesuffix(f":{url.port or (443 if url.scheme == 'https' else 80)}")
     return entry == "*" or f".{url.host}".endswith(f".{name.strip('[]')}")
+
+
+def is_local(url: str) -> bool:
+    """Say whether a URL leads to this machine or its link, where a proxy would be another."""
+    host = httpx.URL(url).host.rstrip(".")
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+    return address.is_loopback or address.is_link_local or address.is_unspecified
+
+
+def uses_proxy(client: httpx.Client | httpx.AsyncClient, url: str) -> bool:
+    """Say whether a user's client would send to `url` through a proxy."""
+    transport = client._transport_for_url(httpx.URL(url))  # httpx has no public way to ask.
+    pool = getattr(transport, "_pool", None)
+    return hasattr(pool, "_proxy_url") or bool(getattr(transport, "proxy", None))

@@ -201,3 +201,11 @@ def test_a_role(cloud, account, gateway, home, monkeypatch):
     )
     account.alter = refuses(cloud, lambda request: True, 403, "NoPermission")
     assert re.match(r"keys .*(role|agency) in .*NoPermission", failure(account))
+
+
+@pytest.mark.parametrize("cloud", ["huawei"])
+def test_it_lists_what_was_passed_over(account, monkeypatch):
+    monkeypatch.setenv("HW_PROFILE", "dev")
+    status, out = check(account)
+    assert status == 0
+    assert re.search(r"(?m)^passed over +The variable HW_ACCESS_KEY .*not HW_PROFILE", out)

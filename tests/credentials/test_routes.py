@@ -228,7 +228,11 @@ ELSEWHERE = {"HW_REGION_NAME": "cn-north-4"}
         ({"HW_PROJECT_NAME": "MOS"}, "MOS"),
         ({"HW_PROJECT_NAME": "cn-north-4_web"}, "ap-southeast-3"),
         (ELSEWHERE | {"HW_PROJECT_NAME": "MOS"}, "ap-southeast-3"),
-        (AGENCY | {"HW_ASSUME_ROLE_DOMAIN_ID": "d2", "HW_PROJECT_ID": "base"}, "ap-southeast-3"),
+        (AGENCY | {"HW_ASSUME_ROLE_DOMAIN_ID": "d2", "HW_PROJECT_ID": PROJECT}, None),
+        (
+            AGENCY | {"HW_ASSUME_ROLE_DOMAIN_ID": "d2", "HUAWEICLOUD_SDK_PROJECT_ID": "base"},
+            "ap-southeast-3",
+        ),
     ],
 )
 async def test_the_project(variables, looked_up, make_client, sent, home, monkeypatch):

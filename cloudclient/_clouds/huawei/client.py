@@ -110,10 +110,12 @@ class _Huawei(BaseClient[HttpClient, HuaweiApi]):
         copy._configure()
         return copy
 
-    def _take_settings(self, settings: Settings) -> None:
-        self._scope = configured_scope(self._scope, settings, self._options.region)
+    def _take_settings(self, settings: Settings) -> Settings:
+        self._scope, settings = configured_scope(self._scope, settings, self._options.region)
         hosts = configured_hosts()
-        self._hosts = with_hosts(None, **hosts | {"iam": settings.iam_endpoint or hosts["iam"]})
+        hosts["iam"] = settings.saved.get("iam_endpoint") or hosts["iam"]
+        self._hosts = with_hosts(None, **hosts)
+        return settings
 
     def _make_api(self, caller: Caller, endpoints: Endpoints) -> HuaweiApi:
         lookups = endpoints.with_hosts(**self._hosts) if self._hosts else endpoints

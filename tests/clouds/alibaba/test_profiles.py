@@ -97,3 +97,41 @@ def test_a_variable_can_ask_for_it_or_forbid_it(monkeypatch):
     monkeypatch.setenv("ALIBABA_CLOUD_ECS_METADATA_DISABLED", "true")
     with pytest.raises(ConfigurationError, match="credentials found"):
         SEARCH.settings(None, None)
+
+
+def test_a_cloudsso_login_that_is_good_renews_old_keys(find, route, home):
+    clock = FakeClock()
+    now = int(clock().timestamp())
+    issued = {"AccessKeyId": "STS.new", "AccessKeySecret": "s", "SecurityToken": "t"}
+    route.respond(json={"CloudCredential": issued | {"Expiration": "2025-03-04T06:06:07Z"}})
+    login = {
+        "mode": "CloudSSO",
+        "sts_expiration": now - 1,
+        "access_token": "MarkerLogin",
+        "cloud_sso_access_token_expire": now + 60,
+        "cloud_sso_sign_in_url": "https://signin.example/start/login",
+        "cloud_sso_account_id": "1",
+        "cloud_sso_access_config": "ac-1",
+    }
+    provider, saved = find(login | CACHED, clock=clock), (home / ".aliyun/config.json").read_text()
+    assert provider().access_key == "STS.new"
+    request = route.calls.last.request
+    assert (request.url, request.headers["authorization"], json.loads(request.content)) == (
+        "https://signin.example/cloud-credentials",
+        "Bearer MarkerLogin",
+        {"AccountId": "1", "AccessConfigurationId": "ac-1"},
+    )
+    assert (home / ".aliyun/config.json").read_text() == saved
+    clock.advance(seconds=60)
+    with pytest.raises(ConfigurationError, match="Log in again"):
+        provider()
+
+
+def test_a_role_is_assumed_with_the_instances_keys(find, gateway, route, monkeypatch):
+    monkeypatch.setattr(AlibabaInstanceRole, "__call__", lambda self: TEMPORARY)
+    monkeypatch.setenv("ALIBABA_CLOUD_EXTERNAL_ID", "e-1")
+    route.side_effect = gateway.transport.handle_request
+    keys = find({"mode": "RamRoleArnWithRoleName", "ram_role_name": "web", "ram_role_arn": "a"})()
+    request = route.calls.last.request
+    assert TEMPORARY.access_key in request.headers["authorization"]
+    assert (gateway.issued[keys.access_key], b"ExternalId=e-1" in request.content) == ("a", True)

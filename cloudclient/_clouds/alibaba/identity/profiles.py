@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Mapping
-from contextlib import suppress
-from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +25,9 @@ from ...._credentials.files import is_json, read_ini, unquoted
 from ...._credentials.model import Credentials, Provider
 from ...._credentials.search import Inherited, Settings, with_region
 from ...._errors import ConfigurationError
-from ...._time import Clock, in_utc
 from .external import External, refuse_if_switched_off
-from .roles import AlibabaCredentialsUri, AlibabaInstanceRole, AlibabaOidc, AlibabaRole
+from .login import Login
+from .roles import AlibabaCredentialsUri, AlibabaInstanceRole, AlibabaOidc, Role
 
 Values = Mapping[str, Any]
 
@@ -39,11 +36,14 @@ _WITH_TOKEN = _KEYS._replace(tokens=("sts_token",))
 # The INI file's words for the CLI's modes and fields.
 _TYPES = {
     "access_key": "AK",
+    "sts": "StsToken",
     "ram_role_arn": "RamRoleArn",
     "oidc_role_arn": "OIDC",
     "ecs_ram_role": "EcsRamRole",
+    "credentials_uri": "CredentialsURI",
 }
 _FIELDS = {
+    "security_token": "sts_token",
     "role_arn": "ram_role_arn",
     "role_name": "ram_role_name",
     "oidc_token_file_path": "oidc_token_file",
@@ -66,10 +66,11 @@ def read_cli_file(
             )
         found = _role(base.credentials, values, where, inherited)
     elif mode.lower() in ("cloudsso", "oauth"):
-        found = _LoggedIn(path.absolute(), name, in_utc(inherited.get("clock")))
+        found = Login(path.absolute(), name, mode, **inherited)
     else:
         found = _by_mode(mode, values, where, inherited)
-    return Settings(found, region, origin=f"{where}, in the mode {mode}") if found else None
+    hosts = {field: text_in(values, field) for field in ("endpoint", "endpoint_type")}
+    return Settings(found, region, hosts, f"{where}, in the mode {mode}") if found else None
 
 
 def read_sdk_file(path: Path, profile: str | None, inherited: Inherited) -> Settings | None:
@@ -127,6 +128,9 @@ def _by_mode(
             )
         case "ecsramrole":
             return AlibabaInstanceRole(text_in(values, "ram_role_name"))
+        case "ramrolearnwithrolename":
+            instance = AlibabaInstanceRole(text_in(values, "ram_role_name"))
+            return _role(instance, values, where, inherited)
         case "credentialsuri":
             refuse_if_switched_off(where)
             return AlibabaCredentialsUri(required(values, "credentials_uri", where), **inherited)
@@ -137,10 +141,12 @@ def _by_mode(
 
 def _role(
     base: Credentials | Provider | None, values: Values, where: str, inherited: Inherited
-) -> AlibabaRole:
-    assert base is not None  # Or the role would search for other keys.
-    external_id = text_in(values, "external_id")
-    return AlibabaRole(base, external_id=external_id, **_sts_options(values, where, inherited))
+) -> Role:
+    assert base is not None
+    external_id = text_in(values, "external_id") or environment(
+        "ALIBABA_CLOUD_EXTERNAL_ID", "ALIBABACLOUD_EXTERNAL_ID"
+    )
+    return Role(base, external_id=external_id, **_sts_options(values, where, inherited))
 
 
 def _sts_options(values: Values, where: str, inherited: Inherited) -> dict[str, Any]:
@@ -155,26 +161,3 @@ def _sts_options(values: Values, where: str, inherited: Inherited) -> dict[str, 
         endpoint=with_hosts(inherited.get("endpoint"), sts=text_in(values, "sts_endpoint")),
     )
     return {**inherited, **options}
-
-
-class _LoggedIn:
-    """The keys that the CLI saved at a CloudSSO or OAuth login. We renew them by reading again.
-
-    Renewing a login replaces its tokens, which would have to be written to the user's file.
-    """
-
-    def __init__(self, path: Path, profile: str, clock: Clock) -> None:
-        self._path, self._profile, self._clock = path, profile, clock
-
-    def __call__(self) -> Credentials:
-        values, where = cli_profile(self._path, self._profile)
-        mode = _mode(values)
-        with suppress(ValueError, OverflowError, OSError):
-            seconds = seconds_in(values.get("sts_expiration"), "sts_expiration")
-            expiry = datetime.fromtimestamp(seconds or 0, timezone.utc)
-            if expiry > self._clock() and (keys := keys_in(values, _WITH_TOKEN, where, expiry)):
-                return keys
-        command = shlex.join(["aliyun", "configure", "--mode", mode, "--profile", self._profile])
-        raise ConfigurationError(
-            f"{where} has no keys, or they have expired. Log in again: {command}"
-        )

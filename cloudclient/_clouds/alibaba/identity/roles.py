@@ -33,13 +33,14 @@ from ...._signing.encoding import encode
 from ...._signing.scheme import Message, Scheme, Signed
 from ...._signing.unsigned import UnsignedScheme
 from ...._transport.metadata import MetadataService
+from ...._transport.proxies import is_local
 from ..errors import ERRORS
 
 ECS_ROLE = "ALIBABA_CLOUD_ECS_METADATA"
 ECS_DISABLED = "ALIBABA_CLOUD_ECS_METADATA_DISABLED"
 
 _VERSION = "2015-04-01"
-_NAMES = KeyNames("AccessKeyId", "AccessKeySecret", ("SecurityToken",))
+KEY_NAMES = KeyNames("AccessKeyId", "AccessKeySecret", ("SecurityToken",))
 
 
 class _Sts(CloudProvider):
@@ -65,28 +66,15 @@ class _Sts(CloudProvider):
     def _post(self, action: str, scheme: Scheme, **more: str) -> Operation[Credentials]:
         content, headers = form_body(parameters.flattened(self._params | more))
         headers |= {"x-acs-action": action, "x-acs-version": _VERSION}
-        parse = partial(issued, inside="Credentials", names=_NAMES, expiry="expiration")
+        parse = partial(issued, inside="Credentials", names=KEY_NAMES, expiry="expiration")
         sts = Service("sts", self._url, scheme, ERRORS)
         return Operation(
             f"alibaba.sts {action}", sts, "POST", "/", parse, True, [], headers, content
         )
 
 
-@public
-class AlibabaRole(_Sts):
-    """A provider of the keys of a RAM role.
-
-        AlibabaClient(AlibabaRole(role_arn="acs:ram::123456789012:role/deploy"))
-
-    Args:
-        credentials: The keys or the provider to assume it with, which may be another role.
-            By default they are looked for.
-        duration: The seconds that the keys last.
-        policy: JSON text that narrows what the keys may do.
-        sts_region: Use this region's STS host, and with `vpc` its private one. By default
-            Alibaba's variables decide, and without them the central host is used.
-        options: `region`, `endpoint`, `timeout`, `max_retries`, `http_client` and `clock`.
-    """
+class Role(_Sts):
+    """A provider of a RAM role's keys. The search makes one when a setting names a role."""
 
     def __init__(
         self,
@@ -101,8 +89,6 @@ class AlibabaRole(_Sts):
         vpc: bool | None = None,
         **options: Unpack[ProviderOptions],
     ) -> None:
-        from .search import SEARCH  # It imports this module.
-
         params = {
             "RoleArn": arguments.text("role_arn", role_arn),
             "RoleSessionName": arguments.text("session_name", session_name),
@@ -110,7 +96,7 @@ class AlibabaRole(_Sts):
             "ExternalId": external_id,
         }
         super().__init__(options, sts_region, vpc, duration, params)
-        self._base = self._cache(SEARCH.settings(credentials, None, **options).credentials)
+        self._base = self._base_keys(credentials, options)
 
     def _fetch(self) -> Flow[Credentials]:
         return self._call(self._base, self._post("AssumeRole", Acs3Scheme()))
@@ -179,13 +165,14 @@ class AlibabaCredentialsUri(CloudProvider):
         super().__init__(options)
         self._origin, path = split_url(url)
         self._path = SecretStr(path)  # Its query may be what lets us in.
+        self._direct = is_local(url)
 
     def _fetch(self) -> Flow[Credentials]:
         service, path = (
             Service("uri", self._origin, UnsignedScheme(), ERRORS),
             self._path.get_secret_value(),
         )
-        parse = partial(issued, inside="", names=_NAMES, expiry="expiration")
+        parse = partial(issued, inside="", names=KEY_NAMES, expiry="expiration")
         get = Operation("alibaba.credentials-uri", service, "GET", path, parse, True, check=True)
         return self._call(SecretStr(path.partition("?")[2]), get)
 
@@ -226,4 +213,4 @@ class AlibabaInstanceRole:
         roles = "/latest/meta-data/ram/security-credentials/"
         role = self._role_name or self._service.get(roles, headers).body.decode(errors="replace")
         reply = self._service.get(roles + encode(role.strip()[:256]), headers)
-        return self._service.credentials(reply, _NAMES, "expiration")
+        return self._service.credentials(reply, KEY_NAMES, "expiration")

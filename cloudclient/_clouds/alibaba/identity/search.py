@@ -6,8 +6,10 @@ from pathlib import Path
 
 from ...._client.providers import SESSION_NAME
 from ...._credentials.fields import KeyNames, environment, is_on, whole_set
+from ...._credentials.model import Credentials
 from ...._credentials.search import Inherited, KeyFile, Search, Settings, Variables, key_variables
 from .profiles import read_cli_file, read_sdk_file
+from .rivals import RIVALS
 from .roles import ECS_DISABLED, ECS_ROLE, AlibabaCredentialsUri, AlibabaInstanceRole, AlibabaOidc
 
 _OIDC = (
@@ -22,6 +24,29 @@ def _names(prefix: str, access_key: str, secret_key: str) -> KeyNames:
     return KeyNames(prefix + access_key, prefix + secret_key, (f"{prefix}SECURITY_TOKEN",))
 
 
+# Not the CLI's bare ACCESS_KEY_ID or REGION, which may be meant for another cloud.
+_KEYS = key_variables(
+    _names("ALIBABA_CLOUD_", "ACCESS_KEY_ID", "ACCESS_KEY_SECRET"),
+    _names("ALIBABACLOUD_", "ACCESS_KEY_ID", "ACCESS_KEY_SECRET"),
+    _names("ALICLOUD_", "ACCESS_KEY_ID", "ACCESS_KEY_SECRET"),
+    _names("ALICLOUD_", "ACCESS_KEY", "SECRET_KEY"),
+)
+
+
+def _keys(inherited: Inherited) -> Settings | None:
+    """Read the key variables. As in the CLI, a temporary key takes a token of any prefix."""
+    found = _KEYS.read(inherited)
+    keys = found and found.credentials
+    if found and isinstance(keys, Credentials) and keys.access_key.startswith("STS."):
+        prefixes = ("ALIBABA_CLOUD_", "ALIBABACLOUD_", "ALICLOUD_", "")
+        token = keys.security_token or environment(*(f"{p}SECURITY_TOKEN" for p in prefixes))
+        keys = Credentials(
+            access_key=keys.access_key, secret_key=keys.secret_key, security_token=token
+        )
+        return found._replace(credentials=keys, used=(*found.used, "SECURITY_TOKEN"))
+    return found
+
+
 def _oidc(inherited: Inherited) -> Settings | None:
     # The role's variable has other uses, so alone it asks for nothing.
     if not environment(*_OIDC[1:]) or not whole_set(*_OIDC):
@@ -34,7 +59,7 @@ def _oidc(inherited: Inherited) -> Settings | None:
         session_name=environment("ALIBABA_CLOUD_ROLE_SESSION_NAME") or SESSION_NAME,
         **inherited,
     )
-    return Settings(provider, origin=f"The role in {_OIDC[0]}, by its OIDC token")
+    return Settings(provider, origin=f"The role in {_OIDC[0]}, by its OIDC token", used=_OIDC)
 
 
 def _cli_file(path: Path, profile: str | None, inherited: Inherited) -> Settings | None:
@@ -59,15 +84,9 @@ def _credentials_uri(inherited: Inherited) -> Settings | None:
 SEARCH = Search(
     "Alibaba Cloud",
     [
-        # Not the CLI's bare ACCESS_KEY_ID or REGION, which may be meant for another cloud.
-        key_variables(
-            _names("ALIBABA_CLOUD_", "ACCESS_KEY_ID", "ACCESS_KEY_SECRET"),
-            _names("ALIBABACLOUD_", "ACCESS_KEY_ID", "ACCESS_KEY_SECRET"),
-            _names("ALICLOUD_", "ACCESS_KEY_ID", "ACCESS_KEY_SECRET"),
-            _names("ALICLOUD_", "ACCESS_KEY", "SECRET_KEY"),
-        ),
+        Variables(_KEYS.names, _keys),
         Variables(_OIDC[2], _oidc),
-        KeyFile("~/.aliyun/config.json", _cli_file),
+        KeyFile("~/.aliyun/config.json", _cli_file, "ALIBABA_CLOUD_CONFIG_FILE"),
         KeyFile("~/.alibabacloud/credentials.ini", read_sdk_file, "ALIBABA_CLOUD_CREDENTIALS_FILE"),
         KeyFile("~/.alibabacloud/credentials", read_sdk_file, "ALIBABA_CLOUD_CREDENTIALS_FILE"),
         Variables(ECS_ROLE, _instance_role),
@@ -81,5 +100,6 @@ SEARCH = Search(
         "ALICLOUD_REGION",
     ],
     profile_variables=["ALIBABA_CLOUD_PROFILE", "ALIBABACLOUD_PROFILE", "ALICLOUD_PROFILE"],
+    rivals=RIVALS,
     other_ways="For the role of an instance, pass credentials=AlibabaInstanceRole().",
 )

@@ -59,20 +59,8 @@ def _post(
     )
 
 
-@public
-class HuaweiAgency(CloudProvider):
-    """A provider of the keys of an agency, which is Huawei's word for a role.
-
-        HuaweiClient(HuaweiAgency(agency_name="deploy", domain_name="their-account"))
-
-    Args:
-        credentials: The keys or the provider to assume it with. By default they are looked for.
-        domain_id, domain_name: The account that owns the agency. Give one of the two.
-        api: "sts" or "iam". By default it is STS with `domain_id`, and IAM with `domain_name`.
-        session_name, external_id, policy: For STS only. `policy` is JSON text.
-        duration: The seconds that the keys last.
-        options: `region`, `endpoint`, `timeout`, `max_retries`, `http_client` and `clock`.
-    """
+class Agency(CloudProvider):
+    """A provider of an agency's keys. The search makes one when a setting names an agency."""
 
     def __init__(
         self,
@@ -88,8 +76,6 @@ class HuaweiAgency(CloudProvider):
         duration: int = 3600,
         **options: Unpack[ProviderOptions],
     ) -> None:
-        from .search import SEARCH  # It imports this module.
-
         super().__init__(options, configured_hosts)
         arguments.text("agency_name", agency_name)
         arguments.whole_number("duration", duration, 1)
@@ -118,7 +104,7 @@ class HuaweiAgency(CloudProvider):
                 "api must be 'sts', which needs domain_id, "
                 "or 'iam', which takes no session_name, external_id or policy."
             )
-        self._base = self._cache(SEARCH.settings(credentials, None, **options).credentials)
+        self._base = self._base_keys(credentials, options)
 
     def _fetch(self) -> Flow[Credentials]:
         post = _post(self._endpoints, self._path, self._body, HuaweiScheme(), self._parse)

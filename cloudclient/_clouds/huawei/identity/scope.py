@@ -6,12 +6,17 @@ import re
 from dataclasses import dataclass
 
 from .... import _arguments as arguments
-from ...._credentials.fields import environment
+from ...._credentials.fields import environment, first_set
 from ...._credentials.search import Settings
-from .roles import HuaweiAgency
+from .roles import Agency
 from .search import SEARCH
 
-PROJECT_VARIABLES = ("HUAWEICLOUD_SDK_PROJECT_ID", "HW_PROJECT_ID", "OS_PROJECT_ID")
+PROJECT_VARIABLES: tuple[str, ...] = (
+    "HUAWEICLOUD_SDK_PROJECT_ID",
+    "HW_PROJECT_ID",
+    "OS_PROJECT_ID",
+)
+NAME_VARIABLES = ("HW_PROJECT_NAME", "OS_PROJECT_NAME")
 DOMAIN_VARIABLES = ("HUAWEICLOUD_SDK_DOMAIN_ID", "HW_DOMAIN_ID", "OS_DOMAIN_ID")
 
 
@@ -31,22 +36,34 @@ class Scope:
             arguments.word(name, value)
 
 
-def configured_scope(given: Scope, settings: Settings, region: str | None) -> Scope:
-    """Fill in what the arguments left out from the environment, and then from the keys' file."""
+def configured_scope(
+    given: Scope, settings: Settings, region: str | None
+) -> tuple[Scope, Settings]:
+    """Fill in what the arguments left out from the environment, and then from the keys' file.
+
+    The settings come back with a note on any rival project that lost.
+    """
     # A project belongs to the region that was set or saved with it.
-    region_variable = environment(*SEARCH.region_variables)
-    elsewhere = region_variable not in (None, region)
-    name = environment("HW_PROJECT_NAME", "OS_PROJECT_NAME")
+    elsewhere = environment(*SEARCH.region_variables) not in (None, region)
+    name_variable = first_set(NAME_VARIABLES)
+    name = environment(*name_variable)
     name_says = re.match(r"([a-z]+-[a-z]+-\d+)(_|$)", name or "")  # As in cn-north-4_web.
     if name_says[1] != region if name_says else elsewhere:
         name = None
-    if isinstance(settings.credentials, HuaweiAgency):  # The ids in settings are the base keys'.
-        return Scope(given.project_id, given.domain_id, name)
+
     # The SDK has no variable for the region, so its project goes with any.
     variables = PROJECT_VARIABLES[:1] if elsewhere else PROJECT_VARIABLES
-    saved = settings.project_id if settings.region in (None, region) and not name else None
-    return Scope(
-        given.project_id or environment(*variables) or saved,
-        given.domain_id or environment(*DOMAIN_VARIABLES) or settings.domain_id,
-        name,
-    )
+    saved = settings.saved.get("project_id")
+    saved = saved if settings.region in (None, region) and not name else None
+    domain_id = environment(*DOMAIN_VARIABLES) or settings.saved.get("domain_id")
+    if isinstance(settings.credentials, Agency):
+        # Those ids are the base keys'. Only Terraform's project goes with Terraform's agency.
+        variables = variables[1:] if "HW_ASSUME_ROLE_AGENCY_NAME" in settings.used else ()
+        saved = domain_id = None
+
+    variable = first_set(variables)
+    if not given.project_id and not elsewhere:
+        winner = f"The project in {variable[0]}" if variable else "The keys' own project"
+        settings = SEARCH.review(settings, "project", winner, *variable, *name_variable)
+    project_id = given.project_id or environment(*variable) or saved
+    return Scope(project_id, given.domain_id or domain_id, name), settings

@@ -16,24 +16,13 @@ from ...._client.bodies import form_body
 from ...._client.providers import SESSION_NAME, CloudProvider, ProviderOptions, issued
 from ...._credentials.fields import KeyNames
 from ...._credentials.model import Credentials, Provider
-from ...._public import public
 from ..api import service_at
 
 _NAMES = KeyNames("AccessKeyId", "SecretAccessKey", ("SecurityToken",))
 
 
-@public
-class KingsoftRole(CloudProvider):
-    """A provider of the keys of an IAM role.
-
-        KingsoftClient(KingsoftRole(role_krn="krn:ksc:iam::2000000001:role/deploy"))
-
-    Args:
-        credentials: The keys or the provider to assume it with. By default they are looked for.
-        duration: The seconds that the keys last.
-        policy: JSON text that narrows what the keys may do.
-        options: `region`, `endpoint`, `timeout`, `max_retries`, `http_client` and `clock`.
-    """
+class Role(CloudProvider):
+    """A provider of an IAM role's keys. The search makes one when a setting names a role."""
 
     def __init__(
         self,
@@ -45,8 +34,6 @@ class KingsoftRole(CloudProvider):
         policy: str | None = None,
         **options: Unpack[ProviderOptions],
     ) -> None:
-        from .search import SEARCH  # It imports this module.
-
         super().__init__(options)
         self._duration = arguments.whole_number("duration", duration, 1)
         self._params = {
@@ -57,7 +44,7 @@ class KingsoftRole(CloudProvider):
             "DurationSeconds": duration,
             "Policy": None if policy is None else arguments.text("policy", policy),
         }
-        self._base = self._cache(SEARCH.settings(credentials, None, **options).credentials)
+        self._base = self._base_keys(credentials, options)
 
     def _fetch(self) -> Flow[Credentials]:
         def parse(reply: Reply) -> Credentials:

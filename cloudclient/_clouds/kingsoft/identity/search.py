@@ -11,7 +11,8 @@ from ...._credentials.files import read_ini, read_json
 from ...._credentials.ini_profiles import IniProfiles
 from ...._credentials.model import Credentials, Provider
 from ...._credentials.search import Inherited, KeyFile, Search, Settings, key_variables
-from .roles import KingsoftRole
+from .rivals import RIVALS
+from .roles import Role
 
 _ASSUME = "KSYUN_ASSUME_ROLE_"
 
@@ -29,10 +30,10 @@ def _read_php_file(path: Path, profile: str | None, inherited: Inherited) -> Set
 
 def _profiles_role(
     base: Credentials | Provider, values: Mapping[str, str], inherited: Inherited
-) -> KingsoftRole:
+) -> Role:
     if values.get("external_id"):
         raise ValueError("Kingsoft's STS takes no external_id")
-    return KingsoftRole(
+    return Role(
         base,
         role_krn=values["role_arn"],
         session_name=values.get("role_session_name") or SESSION_NAME,
@@ -45,7 +46,7 @@ def _role_on_top(base: Settings, inherited: Inherited) -> Settings:
     if not (role_krn := environment(f"{_ASSUME}ARN")):
         return base
     duration = f"{_ASSUME}SESSION_DURATION"
-    role = KingsoftRole(
+    role = Role(
         base.credentials,
         role_krn=role_krn,
         session_name=environment(f"{_ASSUME}SESSION_NAME") or SESSION_NAME,
@@ -76,4 +77,5 @@ SEARCH = Search(
     region_variables=["KSYUN_REGION", "KS_DEFAULT_REGION"],
     profile_variables=["KS_DEFAULT_PROFILE", "KS_PROFILE"],
     role_on_top=_role_on_top,
+    rivals=RIVALS,
 )

@@ -1,0 +1,18 @@
+"""The settings on which Kingsoft's SDKs and Terraform differ from our search."""
+
+from ...._credentials.rivals import Rival
+
+_OLDER_SDK = "Kingsoft's kscore"
+_KS_FILES = "~/.ks/credentials ~/.ks/config"
+
+RIVALS = (
+    Rival("keys", "Kingsoft's SDK", "KSYUN_SECRET_ID"),
+    Rival("keys", _OLDER_SDK, "KS_ACCESS_KEY_ID"),
+    Rival(
+        "keys",
+        _OLDER_SDK,
+        "KS_DEFAULT_PROFILE KS_PROFILE KS_SHARED_CREDENTIALS_FILE KS_CONFIG_FILE KSC_CONFIG",
+        f"KS_ACCESS_KEY_ID {_KS_FILES}",
+    ),
+    Rival("host", "Terraform", "KSYUN_DOMAIN KSYUN_ENDPOINT"),
+)
