@@ -8,6 +8,8 @@ import typing as _typing
 from ._version import __version__
 
 _MODULES = {
+    "_buckets.bucket": "AsyncBucket Bucket",
+    "_buckets.objects": "ObjectInfo",
     "_paging.styles": "ByLastId ByOffset ByPage ByToken",
     "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth OssAuth",
     "_clouds.alibaba.client": "AlibabaClient AsyncAlibabaClient",
@@ -44,6 +46,8 @@ _MODULES = {
 }
 
 if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
+    from ._buckets.bucket import AsyncBucket, Bucket
+    from ._buckets.objects import ObjectInfo
     from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth, OssAuth
     from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
     from ._clouds.alibaba.identity.assume import AlibabaRole
@@ -122,12 +126,14 @@ __all__ = [
     "AlibabaRole",
     "AlibabaVpc",
     "AsyncAlibabaClient",
+    "AsyncBucket",
     "AsyncHuaweiClient",
     "AsyncKingsoftClient",
     "AsyncSubnets",
     "AsyncVpcs",
     "AuthenticationError",
     "Balance",
+    "Bucket",
     "ByLastId",
     "ByOffset",
     "ByPage",
@@ -157,6 +163,7 @@ __all__ = [
     "MonthlyBill",
     "NetworkError",
     "NotFoundError",
+    "ObjectInfo",
     "ObsAuth",
     "OssAuth",
     "Page",

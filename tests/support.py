@@ -62,8 +62,8 @@ class InThread:
         member = getattr(self.target, "close" if name == "aclose" else name)
         if not callable(member):
             return InThread(member)
-        if name == "with_options":
-            return lambda **changes: InThread(member(**changes))
+        if name in ("with_options", "bucket"):
+            return lambda *args, **kwargs: InThread(member(*args, **kwargs))
         if name == "stream":
             return lambda *args, **kwargs: in_thread(member(*args, **kwargs))
         if name in ("iter_request", "iter_call", "iter", "instances", "build_request"):

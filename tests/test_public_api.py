@@ -23,8 +23,8 @@ from tests.support import KEYS
 PINNED = Path(__file__).with_name("public_api.txt")
 SOURCE = Path(cloudclient.__file__).parent
 LAYERS = [
-    *("__init__", "__main__", "_cli", "testing", "_clouds", "_client", "_resources", "_transport"),
-    "_paging",
+    *("__init__", "__main__", "_cli", "testing", "_generator", "_clouds", "_client", "_buckets"),
+    *("_resources", "_transport", "_paging"),
     *(
         "_calls",
         "_auth",
@@ -70,7 +70,7 @@ def describe(name, kind):
         return
     if issubclass(kind, Exception):
         yield f"{name} < {kind.__base__.__name__}"
-    made_by_us = "." in name or name.endswith(("Vpcs", "Subnets")) or name == "Fault"
+    made_by_us = "." in name or name.endswith(("Vpcs", "Subnets", "Bucket")) or name == "Fault"
     if inspect.isfunction(kind.__init__) and not made_by_us:
         yield f"{name}{call_form(kind.__init__)}"
     for member in members(kind):

@@ -10,21 +10,24 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import httpx
 
-from .. import _arguments as arguments
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
 from .._credentials.redaction import redact
-from .._signing.encoding import to_text
-from .._signing.scheme import Message, PresigningScheme, Scheme, SigningSteps
+from .._signing.scheme import PresigningScheme, Scheme, SigningSteps
 from .._time import Clock, in_utc
-from .signatures import aload_body, body_of, literal_url, load_body, origin_of, sign, signature_of
+from .signatures import (
+    aload_body,
+    body_of,
+    load_body,
+    presigned_url,
+    sign,
+    signature_of,
+)
 
 if TYPE_CHECKING:
     from .._credentials.search import Search
 
 AnyRequest = TypeVar("AnyRequest", bound=Any)
-
-MAX_EXPIRY = 7 * 24 * 3600
 
 
 class SigningAuth(httpx.Auth):
@@ -138,19 +141,11 @@ class PresigningAuth(SigningAuth):
 
         Args:
             url: As text, its path is kept as written, `..` and all. It may be `wss://`.
-            expires: The seconds for which it is good, at most 7 days.
+            expires: The seconds for which it is good: at most 7 days, except on OBS and KS3.
             headers: Headers that the caller must then send, with these values.
 
         Raises:
             ValueError: The URL, the expiry or a header cannot be signed.
         """
-        seconds = int(expires.total_seconds()) if isinstance(expires, timedelta) else expires
-        if type(seconds) is not int or not 1 <= seconds <= MAX_EXPIRY:
-            raise ValueError(f"expires must be 1 to {MAX_EXPIRY} whole seconds, not {expires!r}")
-        parsed, target = literal_url(url, "url", "ws", "wss")
-        path, _, query = target.partition("?")
-        given = arguments.header_fields(arguments.mapping("headers", headers))
-        bound = {"host": parsed.netloc.decode()} | {n: to_text(v) for n, v in given.items()}
-        message = Message(arguments.word("method", method).upper(), path, query, bound, b"")
-        signed = self._scheme.presign(message, self._credentials.get(), self._clock(), seconds)
-        return origin_of(parsed) + signed.target + "".join(str(parsed).partition("#")[1:])
+        keys = self._credentials.get()
+        return presigned_url(self._scheme, keys, self._clock(), method, url, expires, headers)

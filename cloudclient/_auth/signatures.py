@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import AsyncIterable, Iterable
+from collections.abc import AsyncIterable, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import httpx
 
+from .. import _arguments as arguments
 from .._credentials.model import Credentials
 from .._signing.encoding import DOT_SEGMENT, to_bytes, to_text
-from .._signing.scheme import Message, Scheme, SigningSteps
+from .._signing.scheme import Message, PresigningScheme, Scheme, SigningSteps
 
 _EXTENSION = "cloudclient.signature"
 
@@ -47,6 +48,28 @@ def sign(
         request.url = request.url.copy_with(raw_path=signed.target.encode())
     signature = request.extensions[_EXTENSION] = Signature(scheme, credentials, now, signed.steps)
     return signature
+
+
+def presigned_url(
+    scheme: PresigningScheme,
+    credentials: Credentials,
+    now: datetime,
+    method: str,
+    url: str | httpx.URL,
+    expires: int | timedelta,
+    headers: Mapping[str, str] | None,
+) -> str:
+    """Return the URL with a signature in its query, which also binds `headers`."""
+    seconds = int(expires.total_seconds()) if isinstance(expires, timedelta) else expires
+    if type(seconds) is not int or not 1 <= seconds <= scheme.max_expiry:
+        raise ValueError(f"expires must be 1 to {scheme.max_expiry} whole seconds, not {expires!r}")
+    parsed, target = literal_url(url, "url", "ws", "wss")
+    path, _, query = target.partition("?")
+    given = arguments.header_fields(arguments.mapping("headers", headers))
+    bound = {"host": parsed.netloc.decode()} | {n: to_text(v) for n, v in given.items()}
+    message = Message(arguments.word("method", method).upper(), path, query, bound, b"")
+    signed = scheme.presign(message, credentials, now, seconds)
+    return origin_of(parsed) + signed.target + "".join(str(parsed).partition("#")[1:])
 
 
 def signature_of(request: httpx.Request) -> Signature | None:

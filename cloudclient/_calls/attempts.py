@@ -29,7 +29,7 @@ from .diagnosis import NOTICEABLE_GAP, server_time
 from .flow import Exclusive, Flow, Send, Sleep
 from .operation import Operation
 from .pace import LONG_PATIENCE, SHORT_PATIENCE, Pace, Paces
-from .refusals import code_and_message, find_rule
+from .refusals import find_rule
 from .reply import Reply
 from .reporting import (
     api_error,
@@ -73,8 +73,8 @@ class Caller:
         region: str | None = None,
     ) -> None:
         self._paces, self._region = paces or PerProcess(Paces), region
-        self._credentials = credentials
-        self._clock = clock
+        self.credentials = credentials
+        self.clock = clock
         self._timeout = timeout
         self._max_retries = max_retries
         self._extensions = {"timeout": httpx.Timeout(timeout).as_dict()}
@@ -132,8 +132,16 @@ class Caller:
         def held_back() -> bool:
             return pace.slowdowns != slowdowns and self._max_retries > 0 and pace.applies()
 
-        timeout, streamed, scheme = self._timeout, operation.streamed, operation.service.scheme
-        send = Send(request, scheme, self._credentials, self._clock, timeout, held_back, streamed)
+        send = Send(
+            request,
+            operation.service.scheme,
+            self.credentials,
+            self.clock,
+            self._timeout,
+            held_back,
+            operation.streamed,
+            operation.transfer,
+        )
         reply: Reply | CloudError | None = None
         while reply is None:
             if self._max_retries and pace.applies():
@@ -202,12 +210,12 @@ class Caller:
         return failure
 
     def _refusal(self, operation: Operation[T], reply: Reply, signature: Signature) -> _Failure:
-        if 300 <= reply.status_code < 400:
+        error_format = operation.service.error_format
+        if 300 <= reply.status_code < 400 and not error_format.detail(reply):
             raise ValueError("it is a redirect, and a signed request is never sent elsewhere")
-        code, message = code_and_message(reply)
+        code, message = error_format.read(reply)
         if reply.status_code < 300 and not code and (operation.secret or not operation.check):
             raise ValueError("it gives neither a result nor an error code")
-        error_format = operation.service.error_format
         rule = find_rule(error_format.rules, reply.status_code, code, message)
         error = api_error(error_format, rule, code, message, reply, signature)
         if not operation.secret:
@@ -217,7 +225,7 @@ class Caller:
                 error.reason, signature, server_time(error_format, reply, message)
             )
             return _Failure(error, corrected=error.reason if corrected else None)
-        wait = retry_after(reply, self._clock()) or error_format.asked_wait(reply, message)
+        wait = retry_after(reply, self.clock()) or error_format.asked_wait(reply, message)
         if rule.error is RateLimitError:
             return _Failure(error, True, wait, patience=LONG_PATIENCE)
         transient = rule.transient and operation.idempotent
@@ -230,8 +238,8 @@ class Caller:
             # Against the date that was sent: another call may have corrected the clock since.
             if theirs is None or abs(theirs - signature.time) < NOTICEABLE_GAP:
                 return False
-            self._clock.set(theirs)
+            self.clock.set(theirs)
             return True
         if reason in ("expired_token", "bad_token", "unknown_key", "wrong_secret"):
-            self._credentials.discard(signature.credentials)  # They may have been rotated.
-        return reason == "expired_token" and self._credentials.renewable
+            self.credentials.discard(signature.credentials)  # They may have been rotated.
+        return reason == "expired_token" and self.credentials.renewable

@@ -32,6 +32,8 @@ class Send:
     """Asked once there is a connection, since the pace may have changed during the wait for it."""
     streamed: bool = False
     """Whether to leave the body of a success unread, and its connection borrowed."""
+    transfer: bool = False
+    """Whether to keep a success's body as it came, and apply `timeout` to each read and write."""
     started: float | None = None
     """Set by the driver, to `time.perf_counter()`, once the request has a connection."""
 
@@ -57,7 +59,37 @@ class Exclusive(NamedTuple):
     flow: Flow[None]
 
 
-Step = Send | Peek | Sleep | Exclusive
+class Blocking(NamedTuple):
+    """Call a function that works on a file or hashes, off any event loop."""
+
+    function: Callable[[], Any]
+
+
+class Next(NamedTuple):
+    """Advance a sync or async iterator. The result is its item, or None at its end."""
+
+    iterator: Any
+
+
+class Parallel(NamedTuple):
+    """Run flows side by side, at most `width` at a time. The first failure stops them all.
+
+    Both functions are called in the caller's own thread or task.
+    """
+
+    next_job: Callable[[], Flow[Flow[Any] | None]]
+    on_result: Callable[[Any], None]
+    width: int
+
+
+class Undoable(NamedTuple):
+    """Run a flow. If it fails or is cancelled, run `undo` to its end before raising."""
+
+    flow: Flow[Any]
+    undo: Callable[[], Flow[None]]
+
+
+Step = Send | Peek | Sleep | Exclusive | Blocking | Next | Parallel | Undoable
 Flow = Generator[Step, Any, T]
 
 

@@ -47,6 +47,8 @@ class Operation(Generic[T]):
     """Whether a reply that succeeds holds keys, so that no error may quote it."""
     streamed: bool = False
     """Whether the body of a reply that succeeded is left for the user to read."""
+    transfer: bool = False
+    """Whether it moves an object's bytes: never unpacked, and timed only while they stall."""
 
     def succeeded(self, reply: Reply) -> bool:
         error_format = self.service.error_format

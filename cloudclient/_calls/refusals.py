@@ -55,6 +55,8 @@ class ErrorFormat(NamedTuple):
     """The seconds that a reply or its message asks us to wait, other than by Retry-After."""
     detail: Callable[[Reply], str] = lambda reply: ""
     """What a refusal says beside its message, as text to add to it."""
+    read: Callable[[Reply], tuple[str, str]] = lambda reply: code_and_message(reply)
+    """Finds the code and the message of a refusal."""
     echo: str | None = None
     """A pattern for the words that come before the gateway's own canonical request."""
     stated_time: str | None = None
@@ -111,7 +113,7 @@ def code_and_message(reply: Reply) -> tuple[str, str]:
 def _objects(reply: Reply, text: str) -> Iterator[dict[str, Any]]:
     """The body's top object and those just inside it, with keys in lower case."""
     if text.startswith("<"):
-        yield _xml_fields(text)
+        yield xml_fields(text)
     elif len(reply.body) <= MAX_ERROR_BYTES:
         with suppress(ValueError):
             if isinstance(top := reply.json(), dict):
@@ -120,15 +122,14 @@ def _objects(reply: Reply, text: str) -> Iterator[dict[str, Any]]:
                         yield {key.lower(): value for key, value in candidate.items()}
 
 
-def _xml_fields(text: str) -> dict[str, Any]:
-    from xml.etree import ElementTree  # Rarely needed, and slow to import.
+def xml_fields(text: str) -> dict[str, str]:
+    """Return the text of each element of an XML error, by its tag in lower case."""
+    from .xml_reply import parse_xml  # Rarely needed, and slow to import.
 
-    if "<!doctype" not in text.lower():  # It could declare entities that expand without end.
-        with suppress(ElementTree.ParseError):
-            elements = ElementTree.fromstring(text).iter()
-            fields = {e.tag.rpartition("}")[2].lower(): (e.text or "").strip() for e in elements}
-            if "html" not in fields:
-                return fields
+    with suppress(ValueError):
+        fields = {e.tag.lower(): (e.text or "").strip() for e in parse_xml(text.encode()).iter()}
+        if "html" not in fields:
+            return fields
     return {}
 
 

@@ -98,8 +98,8 @@ class ReplyReader:
     It unpacks the body itself, as httpx would inflate a whole chunk before we could count it.
     """
 
-    def __init__(self, response: httpx.Response) -> None:
-        self._response = response
+    def __init__(self, response: httpx.Response, transfer: bool = False) -> None:
+        self._response, self._is_object = response, transfer and response.is_success
         self._parts: list[bytes] = []
         self._size = 0
         self._inflater = None
@@ -109,8 +109,10 @@ class ReplyReader:
         for name, value in response.headers.raw:
             name, value = name.lower(), value.lower()
             if name == b"content-length" and response.request.method != "HEAD":
-                _check_size(int(value) if value.isdigit() else 0)
+                self._check_size(int(value) if value.isdigit() else 0)
             elif name == b"content-encoding" and value not in (b"", b"identity"):
+                if self._is_object:  # It was stored so.
+                    continue
                 if self._inflater or value not in (b"gzip", b"deflate"):
                     raise ResponseError("The reply has a Content-Encoding that was not asked for.")
                 self._inflater = zlib.decompressobj(zlib.MAX_WBITS | 32)
@@ -124,18 +126,19 @@ class ReplyReader:
             if self._inflater.unused_data:
                 raise ResponseError("The compressed reply has data after its end.")
         self._size += len(chunk)
-        _check_size(self._size)
+        self._check_size(self._size)
         self._parts.append(chunk)
 
     def finish(self) -> Reply:
         if self._inflater and self._parts and not self._inflater.eof:
             raise ResponseError("The compressed reply is cut short.")
         content, response = b"".join(self._parts), self._response
+        self._parts.clear()
         body = content.removeprefix(codecs.BOM_UTF8)
         body = b"" if body.isspace() else body
         return Reply(response.status_code, response.headers, body, response, content)
 
-
-def _check_size(size: int) -> None:
-    if size > MAX_REPLY_BYTES:
-        raise ResponseError(f"The reply is larger than {MAX_REPLY_BYTES >> 20} MiB.")
+    def _check_size(self, size: int) -> None:
+        if size > MAX_REPLY_BYTES:
+            advice = " Use download or stream for such an object." * self._is_object
+            raise ResponseError(f"The reply is larger than {MAX_REPLY_BYTES >> 20} MiB.{advice}")

@@ -25,6 +25,7 @@ def run(arguments: argparse.Namespace) -> None:
     for number, name in enumerate(["web", "database", "staging"]):
         gateway.add_vpc(name=name, cidr=f"10.{number}.0.0/16")
     gateway.set_balance("842.17")
+    gateway.add_bucket("reports")
     with gateway.serve() as url:
         print(f"A local gateway at {url} stands in for the clouds, and checks every signature.")
         asyncio.run(_tour(gateway, keys, url))
@@ -65,6 +66,13 @@ async def _tour(gateway: Gateway, keys: Credentials, url: str) -> None:
         await show_vpcs("Alibaba Cloud", alibaba.vpcs)
         await alibaba.events.put([Event(name="deploy", content="The demo ran.")])
         print(f"  await client.events.put(...): the gateway stored {gateway.events}")
+
+        print('\nA bucket, with one interface on all three: bucket = client.bucket("reports")')
+        stored = await huawei.bucket("reports").put("2026/q1.csv", b"month,cost\n1,842.17\n")
+        print(f"  OBS: await bucket.put(...): {stored.size} bytes of {stored.content_type}")
+        page = await kingsoft.bucket("reports").list()
+        print(f"  KS3: await bucket.list(): {[item.key for item in page]}")
+        print(f"  OSS: await bucket.get(...): {await alibaba.bucket('reports').get(stored.key)!r}")
 
         print("\nWith a wrong secret key, the request is refused:")
         wrong = Credentials(access_key=keys.access_key, secret_key="not-the-secret")

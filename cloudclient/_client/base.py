@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 
 import httpx
 from typing_extensions import Self, Unpack
@@ -21,6 +21,9 @@ from .identities import Source, recent_identities
 from .options import Changes, HttpClient, Options
 from .providers import TIMEOUT as PROVIDER_TIMEOUT
 from .request_builder import RequestBuilder
+
+if TYPE_CHECKING:
+    from .._buckets.bucket import AsyncBucket, Bucket
 
 A = TypeVar("A", bound=RequestBuilder)
 
@@ -172,6 +175,16 @@ class BaseClient(ABC, Generic[HttpClient, A]):
 class SyncClient(BaseClient[httpx.Client, A]):
     _driver: Driver
 
+    def bucket(self, name: str, *, domain: str | None = None) -> Bucket:
+        """Return a bucket in the client's region. Nothing is sent until you use it.
+
+        Args:
+            domain: The bucket's own domain, such as "cdn.example.com", to use as the host.
+        """
+        from .._buckets.bucket import Bucket  # Many programs never need it.
+
+        return Bucket(self._driver, self._api.bucket(name, domain))
+
     def close(self) -> None:
         """Close the client and its connections. An `http_client` that you gave stays open."""
         self._driver.closed = True
@@ -193,6 +206,16 @@ class SyncClient(BaseClient[httpx.Client, A]):
 
 class AsyncClient(BaseClient[httpx.AsyncClient, A]):
     _driver: AsyncDriver
+
+    def bucket(self, name: str, *, domain: str | None = None) -> AsyncBucket:
+        """Return a bucket in the client's region. Nothing is sent until you use it.
+
+        Args:
+            domain: The bucket's own domain, such as "cdn.example.com", to use as the host.
+        """
+        from .._buckets.bucket import AsyncBucket  # Many programs never need it.
+
+        return AsyncBucket(self._driver, self._api.bucket(name, domain))
 
     async def aclose(self) -> None:
         """Close the client and its connections. An `http_client` that you gave stays open."""

@@ -24,6 +24,8 @@ from .bodies import body_from
 from .endpoints import Endpoints
 
 if TYPE_CHECKING:
+    from .._buckets.requests import BucketRequests
+    from .._buckets.store import Store
     from .._paging.styles import Paging
 
 T = TypeVar("T")
@@ -98,6 +100,11 @@ class RequestBuilder(ABC):
         walk = Walk(items, paging, model, options, "params", taken=dict(in_path))
         return walk.pager(partial(self._operation, method, path, service), self._perform)
 
+    def bucket(self, name: str, domain: str | None) -> BucketRequests:
+        from .._buckets.requests import BucketRequests
+
+        return BucketRequests(self._caller, self._store(), name, domain)
+
     def _operation(
         self, method: str, path: str, service: str, options: RequestOptions
     ) -> Operation[Any]:
@@ -169,6 +176,9 @@ class RequestBuilder(ABC):
 
     @abstractmethod
     def _make_service(self, name: str) -> Service: ...
+
+    @abstractmethod
+    def _store(self) -> Store: ...
 
     @abstractmethod
     def _encode_params(self, params: Mapping[str, Any]) -> Pairs:

@@ -13,6 +13,7 @@ _LABELLED = (
     r"""(?i)((?:security-?token["']?(?::|=|%3A|%3D)\s*["']?)|x-amz-signature(?:=|%3D))"""
     r"""[^\s|&"'<\]]+"""
 )
+_HEX_ECHO = r"(?<=Bytes>)[0-9A-Fa-f][0-9A-Fa-f\s]*"  # A store repeats what was signed, in hex.
 _WEB_TOKEN = r"\beyJ[\w-]{8,}[\w.-]*"  # A JWT, whole or cut short.
 
 
@@ -21,6 +22,7 @@ def redact(text: str, credentials: Credentials) -> str:
     for secret in (credentials.security_token, credentials.secret_key):
         if secret:
             text = _without(secret.get_secret_value(), text)
+    text = re.sub(_HEX_ECHO, MASK, text)
     return re.sub(_LABELLED, rf"\1{MASK}", re.sub(_WEB_TOKEN, MASK, text))
 
 

@@ -11,8 +11,9 @@ from .scheme import Message, Signed, SigningSteps
 from .storage import StorageScheme, bare_query
 
 
-class _Sha1Scheme(StorageScheme):
+class Sha1Scheme(StorageScheme):
     digest = "sha1"
+    max_expiry = 20 * 365 * 24 * 3600  # OBS's limit. KS3 states none.
     name: str
     """The first word of the Authorization header."""
     token_header: str
@@ -28,7 +29,7 @@ class _Sha1Scheme(StorageScheme):
         added["authorization"] = f"{self.name} {credentials.access_key}:{steps.signature}"
         return Signed(steps, added, path, bare_query(encode_pairs(pairs)))
 
-    def presign(
+    def _presign(
         self, message: Message, credentials: Credentials, now: datetime, seconds: int
     ) -> Signed:
         for name in message.headers:
@@ -59,7 +60,7 @@ class _Sha1Scheme(StorageScheme):
     def _steps(
         self, message: Message, pairs: Pairs, headers: dict[str, str], date: str, keys: Credentials
     ) -> tuple[str, SigningSteps]:
-        path, resource = self._paths(message)
+        path, resource = self.paths(message)
         # The values of sub-resources are signed decoded.
         if signed := bare_query(sorted([pair for pair in pairs if self._is_subresource(pair[0])])):
             resource = f"{resource}?{signed}"
@@ -82,152 +83,38 @@ class _Sha1Scheme(StorageScheme):
 
 
 _OBS_SUBRESOURCES = frozenset(
-    [
-        "acl",
-        "append",
-        "backtosource",
-        "bucketstatus",
-        "cors",
-        "delete",
-        "deletebucket",
-        "directcoldaccess",
-        "dispolicy",
-        "encryption",
-        "fileinterface",
-        "inventory",
-        "length",
-        "lifecycle",
-        "location",
-        "logging",
-        "metadata",
-        "modify",
-        "name",
-        "notification",
-        "object-lock",
-        "obsalias",
-        "obsbucketalias",
-        "obscompresspolicy",
-        "obsworkflowtriggerpolicy",
-        "partnumber",
-        "policy",
-        "policystatus",
-        "position",
-        "publicaccessblock",
-        "quota",
-        "rename",
-        "replication",
-        "requestpayment",
-        "response-cache-control",
-        "response-content-disposition",
-        "response-content-encoding",
-        "response-content-language",
-        "response-content-type",
-        "response-expires",
-        "restore",
-        "retention",
-        "storageclass",
-        "storageinfo",
-        "storagepolicy",
-        "tagging",
-        "torrent",
-        "truncate",
-        "uploadid",
-        "uploads",
-        "versionid",
-        "versioning",
-        "versions",
-        "website",
-        "x-image-process",
-        "x-image-save-bucket",
-        "x-image-save-object",
-        "x-oss-process",
-        "x-workflow-execution-state",
-        "x-workflow-execution-type",
-        "x-workflow-graph-name",
-        "x-workflow-limit",
-        "x-workflow-next-marker",
-        "x-workflow-prefix",
-        "x-workflow-start",
-        "x-workflow-template-name",
-    ]
+    """
+    acl append attname backtosource bucketstatus cdnnotifyconfiguration cors customdomain delete
+    deletebucket directcoldaccess dispolicy encryption fileinterface getcontentsummary
+    ignore-sign-in-query inventory length lifecycle listcontentsummary location logging metadata
+    mirrorbacktosource mirrorrefresh modify multilistcontentsummary name notification object-lock
+    obsalias obsbucketalias obscompresspolicy obsworkflowtriggerpolicy partnumber policy
+    policystatus position publicaccessblock quota readahead rename replication requestpayment
+    response-cache-control response-content-disposition response-content-encoding
+    response-content-language response-content-type response-expires restore retention
+    storageclass storageinfo storagepolicy symlink tagging torrent truncate uploadid uploads
+    versionid versioning versions website x-image-process x-image-save-bucket x-image-save-object
+    x-oss-process x-workflow-execution-state x-workflow-execution-type x-workflow-graph-name
+    x-workflow-limit x-workflow-next-marker x-workflow-prefix x-workflow-start
+    x-workflow-template-name
+    """.split()
 )
 _KS3_SUBRESOURCES = frozenset(
-    [
-        "accessmonitor",
-        "acl",
-        "action",
-        "adp",
-        "append",
-        "archiveDirectRead",
-        "asyntask",
-        "BucketPublicNetworkBlock",
-        "bucketqos",
-        "clear",
-        "compose",
-        "cors",
-        "crr",
-        "dataAccelerator",
-        "dataRedundancySwitch",
-        "dataRedundancyTransition",
-        "decompresspolicy",
-        "defaultObjectAcl",
-        "delete",
-        "domain",
-        "encryption",
-        "fetch",
-        "http2",
-        "id",
-        "inventory",
-        "jobId",
-        "jobs",
-        "lifecycle",
-        "location",
-        "logging",
-        "migration",
-        "mirror",
-        "notification",
-        "partNumber",
-        "policy",
-        "position",
-        "priority",
-        "PublicNetworkBlock",
-        "queryadp",
-        "querytask",
-        "quota",
-        "recover",
-        "recycle",
-        "requesterqos",
-        "requestPayment",
-        "response-cache-control",
-        "response-content-disposition",
-        "response-content-encoding",
-        "response-content-language",
-        "response-content-type",
-        "response-expires",
-        "restore",
-        "retention",
-        "storageClass",
-        "tagging",
-        "thumbnail",
-        "torrent",
-        "transferAcceleration",
-        "uploadId",
-        "uploads",
-        "versionId",
-        "versioning",
-        "versions",
-        "VpcAccessBlock",
-        "website",
-        "websiteConfig",
-        "worm",
-        "wormExtend",
-        "wormId",
-        "x-kss-process",
-    ]
+    """
+    accessmonitor acl action adp append archiveDirectRead asyntask BucketPublicNetworkBlock
+    bucketqos clear compose cors crr dataAccelerator dataRedundancySwitch dataRedundancyTransition
+    decompresspolicy defaultObjectAcl delete domain encryption fetch http2 id inventory jobId jobs
+    lifecycle location logging migration mirror notification partNumber policy position priority
+    PublicNetworkBlock queryadp querytask quota recover recycle requesterqos requestPayment
+    response-cache-control response-content-disposition response-content-encoding
+    response-content-language response-content-type response-expires restore retention
+    storageClass tagging thumbnail torrent transferAcceleration uploadId uploads versionId
+    versioning versions VpcAccessBlock website websiteConfig worm wormExtend wormId x-kss-process
+    """.split()
 )
 
 
-class ObsScheme(_Sha1Scheme):
+class ObsScheme(Sha1Scheme):
     name, key_parameter = "OBS", "AccessKeyId"
     token_header = token_parameter = "x-obs-security-token"
     signed_prefixes = ("x-obs-",)
@@ -246,7 +133,7 @@ class ObsScheme(_Sha1Scheme):
     def _date(self, headers: dict[str, str]) -> str:
         return "" if "x-obs-date" in headers else headers["date"]
 
-    def _bucket_at(self, own_domain: str, bucket: str) -> str:
+    def name_at(self, own_domain: str, bucket: str) -> str:
         """OBS signs a domain in place of its bucket, unless it is a private cloud's endpoint."""
         return bucket if own_domain.startswith(f"{bucket}.obs") else own_domain
 
@@ -254,7 +141,7 @@ class ObsScheme(_Sha1Scheme):
         return path
 
 
-class Ks3Scheme(_Sha1Scheme):
+class Ks3Scheme(Sha1Scheme):
     name, key_parameter = "KSS", "KSSAccessKeyId"
     # Kingsoft's Python SDK has no tokens. These are its Go SDK's.
     token_header, token_parameter = "x-kss-security-token", "security-token"

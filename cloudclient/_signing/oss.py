@@ -23,11 +23,14 @@ _URL_SIGNATURE = frozenset(
 class OssScheme(StorageScheme):
     signed_prefixes = ("x-oss-",)
     own_headers = frozenset({"x-oss-date", "x-oss-content-sha256", "x-oss-security-token"})
-    endpoint = r"(oss(-[\w-]+)?|(ap|cn|eu|me|na|us)-[\w-]+\.oss)\.aliyuncs\.com"
+    endpoint = r"(oss(-[\w-]+)?|(ap|cn|eu|me|na|us)-[\w-]+\.oss(-data-acc|-dls)?)\.aliyuncs\.com"
 
     def __init__(self, region: str, bucket: str | None, sign_headers: Iterable[str] = ()) -> None:
         super().__init__(bucket, sign_headers)
         self._region = scope_part("region", region)
+        if region.startswith("oss-") or region.endswith("-internal"):
+            meant = region.removeprefix("oss-").removesuffix("-internal")
+            raise ValueError(f"region must be {meant!r}. {region!r} is a part of OSS's host.")
 
     def error_in(self, headers: Mapping[str, str]) -> str:
         try:
@@ -50,7 +53,7 @@ class OssScheme(StorageScheme):
         )
         return Signed(steps, added, path, bare_query(pairs))
 
-    def presign(
+    def _presign(
         self, message: Message, credentials: Credentials, now: datetime, seconds: int
     ) -> Signed:
         stamp, more = compact_time(now), self._additional(message.headers)
@@ -65,6 +68,11 @@ class OssScheme(StorageScheme):
         pairs = encode_pairs(_own_pairs(message) + [(n, v) for n, v in extra.items() if v])
         path, steps = self._steps(message, pairs, message.headers, more, stamp, credentials)
         return Signed(steps, {}, path, bare_query([*pairs, ("x-oss-signature", steps.signature)]))
+
+    def _bucket_in(self, labels: str) -> str:
+        """Return the bucket. Some of OSS's endpoints have more labels than we know of."""
+        given = self._bucket
+        return given if given and labels.startswith(f"{given}.") else labels
 
     def _additional(self, headers: dict[str, str]) -> list[str]:
         """The headers that are signed only because the caller asked."""
@@ -81,7 +89,7 @@ class OssScheme(StorageScheme):
         keys: Credentials,
     ) -> tuple[str, SigningSteps]:
         """`pairs` are encoded, and `more` names the additional headers."""
-        path, resource = self._paths(message)
+        path, resource = self.paths(message)
         query = bare_query(sorted(pairs))
         block = "".join(
             [f"{n}:{headers[n]}\n" for n in sorted(headers) if _always_signed(n) or n in more]

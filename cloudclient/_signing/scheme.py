@@ -135,6 +135,9 @@ class ApiScheme(Scheme):
 
 
 class PresigningScheme(Scheme):
+    max_expiry = 7 * 24 * 3600
+    """The most seconds for which a link can be good."""
+
     @abstractmethod
     def presign(
         self, message: Message, credentials: Credentials, now: datetime, seconds: int

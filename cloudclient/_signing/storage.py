@@ -1,47 +1,87 @@
 """What the three object stores' schemes share: the bucket, the key, and a body left unread."""
 
 import re
+from abc import abstractmethod
 from collections.abc import Iterable
+from datetime import datetime
 from functools import lru_cache
 
+from .._credentials.model import Credentials
 from .encoding import Pairs, decode, encode_path, keep_dots_escaped
-from .scheme import Message, PresigningScheme, scope_part
+from .scheme import Message, PresigningScheme, Signed, scope_part
+
+is_address = re.compile(r"(\d+(\.\d+){3}|\[?[\da-f]*:[\da-f:.]*\]?|localhost)").fullmatch
+"""Whether a host has no room for a bucket's name, which then goes in the path."""
 
 
 class StorageScheme(PresigningScheme):
     signed_names = PresigningScheme.signed_names | {"content-md5"}  # The host names the bucket.
     hashes_body = False
-    expired_token = r"ExpiredToken|TokenExpired|token\W+(?:has |is )?expired"
+    expired_token = r"ExpiredToken|TokenExpired|token\W+(?:you provided )?(?:has |is )?expired"
     endpoint: str
     """A pattern for the vendor's own hosts, without a bucket."""
+    root: str | None = None
+    """What is signed before the path, where a bucket's client knows it. Else the host tells."""
 
     def __init__(self, bucket: str | None, sign_headers: Iterable[str] = ()) -> None:
         super().__init__(sign_headers)
         self._bucket = None if bucket is None else scope_part("bucket", bucket)
 
-    def _paths(self, message: Message) -> tuple[str, str]:
-        """The path to send, and `/bucket/key` to sign."""
+    def presign(
+        self, message: Message, credentials: Credentials, now: datetime, seconds: int
+    ) -> Signed:
+        own_domain, _ = read_host(message.headers["host"], self.endpoint)
+        unplaced = own_domain and not is_address(own_domain) and not self._bucket
+        # On a private cloud's endpoint the path starts with the bucket. This one cannot.
+        if unplaced and not re.match(r"/([a-z\d-]*$|[a-z\d.-]+/)", message.path):
+            raise ValueError(
+                f"Neither the host {own_domain} nor the path names a bucket, so the link would "
+                "not work. For a domain of your own, give the Auth bucket=."
+            )
+        return self._presign(message, credentials, now, seconds)
+
+    def paths(self, message: Message) -> tuple[str, str]:
+        """Return the path to send, and `/bucket/key` to sign."""
         path = self._escape_path(encode_path(decode(message.path)))
-        own_domain, bucket = _read_host(message.headers.get("host", ""), self.endpoint)
-        if own_domain is not None:
-            bucket = self._bucket and self._bucket_at(own_domain, self._bucket)
-        resource = f"/{bucket}{path}" if bucket else self._path_style(path)
-        return keep_dots_escaped(path, message.path), resource
+        root = self._root_of(message.headers.get("host", ""), path)
+        return keep_dots_escaped(path, message.path), root + path if root else self._path_style(
+            path
+        )
+
+    def name_at(self, own_domain: str, bucket: str) -> str:
+        """Return what a bucket is signed as, when it is reached at a domain of its own."""
+        return bucket
+
+    def _root_of(self, host: str, path: str) -> str:
+        if self.root is not None:
+            return self.root
+        own_domain, bucket = read_host(host, self.endpoint)
+        if own_domain is None:
+            bucket = bucket and self._bucket_in(bucket)
+        elif not (is_address(own_domain) and path.split("/")[1] == self._bucket):
+            bucket = self._bucket and self.name_at(own_domain, self._bucket)
+        return f"/{bucket}" if bucket else ""
+
+    def _bucket_in(self, labels: str) -> str:
+        """Return the bucket, given all that stands before the vendor's endpoint in a host."""
+        return labels
 
     def _escape_path(self, path: str) -> str:
         return path
 
-    def _bucket_at(self, own_domain: str, bucket: str) -> str:
-        return bucket
-
     def _path_style(self, path: str) -> str:
-        """A bucket alone is signed with a slash after it."""
+        """Return what is signed for a path that holds the bucket. One alone gets a slash."""
         return f"{path}/" if path != "/" and path.count("/") == 1 else path
+
+    @abstractmethod
+    def _presign(
+        self, message: Message, credentials: Credentials, now: datetime, seconds: int
+    ) -> Signed: ...
 
 
 @lru_cache(maxsize=256)
-def _read_host(host: str, endpoint: str) -> tuple[str | None, str | None]:
-    """The domain, if it is not the vendor's. And if it is, any bucket that it names."""
+def read_host(host: str, endpoint: str) -> tuple[str | None, str | None]:
+    """Return the domain if it is not the vendor's, and otherwise any bucket that it names."""
     host = re.sub(r"\.?(:\d+)?$", "", host.lower())
     # The shortest bucket that fits, since a bucket's name may hold dots and look like a host.
     vendors = re.fullmatch(rf"(?:(.+?)\.)??(?:{endpoint})", host)
@@ -49,5 +89,5 @@ def _read_host(host: str, endpoint: str) -> tuple[str | None, str | None]:
 
 
 def bare_query(pairs: Pairs) -> str:
-    """The pairs as they are. A name with no value stands alone, as in `?acl`."""
+    """Join the pairs as they are. A name with no value stands alone, as in `?acl`."""
     return "&".join([f"{name}={value}" if value else name for name, value in pairs])

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import time
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Generator, Iterator
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import anyio
 import httpx
 
 from .._auth.signatures import aload_body, body_of, load_body, sign
-from .._calls.flow import Flow, Peek, Send, Sleep, Step
+from .._calls.flow import Blocking, Flow, Next, Parallel, Peek, Send, Sleep, Step, Undoable
 from .._calls.reply import Reply
 from .._errors import CloudError, ConfigurationError
 from .._paging.pager import Pager
 from .connections import AsyncConnections, Connections
 from .exchange import aclose, aexchange, exchange
+from .parallel import in_tasks, in_threads
 from .pool import Connection
-from .uploads import apeek, async_stream, peek, sync_stream
+from .uploads import apeek, async_stream, next_item, peek, send_in_slices, sync_stream
 
 T = TypeVar("T")
 
@@ -51,11 +53,12 @@ class Driver:
         pager.warn_if_short()
 
     @contextmanager
-    def stream(self, flow: Flow[httpx.Response]) -> Iterator[httpx.Response]:
+    def stream(self, flow: Generator[Step, Any, T]) -> Iterator[T]:
         with ExitStack() as held:
-            response = self.run(flow, held)
-            held.callback(response.close)
-            yield response
+            opened = self.run(flow, held)
+            if isinstance(opened, httpx.Response):
+                held.callback(opened.close)
+            yield opened
 
     def _do(self, step: Step, held: ExitStack | None) -> Any:
         if isinstance(step, Send):
@@ -64,8 +67,27 @@ class Driver:
             return time.sleep(step.seconds)
         if isinstance(step, Peek):
             return peek(step.stream, step.size)
+        if isinstance(step, Blocking):
+            return step.function()
+        if isinstance(step, Next):
+            return next(sync_stream(step.iterator), None)
+        if isinstance(step, Parallel):
+            return self._parallel(step)
+        if isinstance(step, Undoable):
+            return self._undoable(step)
         with self.connections.lock(step.key):
             return self.run(step.flow)
+
+    def _parallel(self, step: Parallel) -> None:
+        workers = Driver(self.connections)  # Closing it stops their retries.
+        in_threads(step, self.run, workers.run, partial(setattr, workers, "closed", True))
+
+    def _undoable(self, step: Undoable) -> Any:
+        try:
+            return self.run(step.flow)
+        except BaseException:
+            self.run(step.undo())
+            raise
 
     def _send(self, step: Send, held: ExitStack | None) -> Reply | None:
         if self.closed:
@@ -93,8 +115,10 @@ class Driver:
         # Signed only now, so that time in the queue cannot age the date or the keys.
         keys = step.credentials.usable() or step.credentials.get()
         sign(step.request, step.scheme, keys, step.clock())
+        if step.transfer:
+            send_in_slices(step.request, step.timeout)
         step.started = time.perf_counter()
-        reply = exchange(connection, step.request, step.timeout, held)
+        reply = exchange(connection, step.request, step.timeout, held, step.transfer)
         connection.note(reply.response, held is not None)
         return reply
 
@@ -125,11 +149,12 @@ class AsyncDriver:
         pager.warn_if_short()
 
     @asynccontextmanager
-    async def stream(self, flow: Flow[httpx.Response]) -> AsyncIterator[httpx.Response]:
+    async def stream(self, flow: Generator[Step, Any, T]) -> AsyncIterator[T]:
         async with AsyncExitStack() as held:
-            response = await self.run(flow, held)
-            held.push_async_callback(aclose, response)
-            yield response
+            opened = await self.run(flow, held)
+            if isinstance(opened, httpx.Response):
+                held.push_async_callback(aclose, opened)
+            yield opened
 
     async def _do(self, step: Step, held: AsyncExitStack | None) -> Any:
         if isinstance(step, Send):
@@ -138,8 +163,24 @@ class AsyncDriver:
             return await anyio.sleep(step.seconds)
         if isinstance(step, Peek):
             return await apeek(step.stream, step.size)
+        if isinstance(step, Blocking):
+            return await anyio.to_thread.run_sync(step.function)
+        if isinstance(step, Next):
+            return await next_item(step.iterator)
+        if isinstance(step, Parallel):
+            return await in_tasks(step, self.run)
+        if isinstance(step, Undoable):
+            return await self._undoable(step)
         async with await self.connections.lock(step.key):
             return await self.run(step.flow)
+
+    async def _undoable(self, step: Undoable) -> Any:
+        try:
+            return await self.run(step.flow)
+        except BaseException:
+            with anyio.CancelScope(shield=True):
+                await self.run(step.undo())
+            raise
 
     async def _send(self, step: Send, held: AsyncExitStack | None) -> Reply | None:
         if self.closed:
@@ -165,10 +206,12 @@ class AsyncDriver:
             return None
         keys = step.credentials.usable() or await step.credentials.aget()
         sign(step.request, step.scheme, keys, step.clock())
-        if connection.origin and not step.streamed:
+        if step.transfer:
+            send_in_slices(step.request, step.timeout)
+        elif connection.origin and not step.streamed:
             # Our deadline covers it all. httpcore's timer on each read and write would add a tenth.
             step.request.extensions["timeout"] = _NO_TIMERS
         step.started = time.perf_counter()
-        reply = await aexchange(connection, step.request, step.timeout, held)
+        reply = await aexchange(connection, step.request, step.timeout, held, step.transfer)
         connection.note(reply.response, held is not None)
         return reply

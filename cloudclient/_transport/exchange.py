@@ -32,9 +32,13 @@ def exchange(
     request: httpx.Request,
     timeout: float | None,
     held: ExitStack | None = None,
+    transfer: bool = False,
 ) -> Reply:
-    """Send a request and read its reply. Given `held`, leave a success unread for it to close."""
-    token = _deadline.set(None if timeout is None else time.monotonic() + timeout)
+    """Send a request and read its reply. Given `held`, leave a success unread for it to close.
+
+    A `transfer` has no deadline, only httpx's timeouts.
+    """
+    token = _deadline.set(None if timeout is None or transfer else time.monotonic() + timeout)
     client, connecting = connection.client, _Connecting()
     request.extensions["trace"] = connecting.trace
     try:
@@ -43,7 +47,7 @@ def exchange(
             held.callback(response.close)
             return _unread(response, connection, timeout)
         try:
-            reader = ReplyReader(response)
+            reader = ReplyReader(response, transfer)
             if not response.is_stream_consumed:
                 for chunk in response.iter_raw():
                     _time_left()
@@ -67,9 +71,10 @@ async def aexchange(
     request: httpx.Request,
     timeout: float | None,
     held: AsyncExitStack | None,
+    transfer: bool,
 ) -> Reply:
     if sys.version_info >= (3, 11):
-        return await _aexchange(connection, request, timeout, held)
+        return await _aexchange(connection, request, timeout, held, transfer)
 
     # On 3.10, anyio swallows a Task.cancel() that comes just as a connection opens. In a task
     # of its own the exchange meets only anyio's kind of cancellation, which cannot be lost.
@@ -78,7 +83,7 @@ async def aexchange(
     async def run() -> None:
         nonlocal outcome
         try:
-            outcome = await _aexchange(connection, request, timeout, held)
+            outcome = await _aexchange(connection, request, timeout, held, transfer)
         except Exception as error:
             outcome = error
 
@@ -94,17 +99,18 @@ async def _aexchange(
     request: httpx.Request,
     timeout: float | None,
     held: AsyncExitStack | None,
+    transfer: bool,
 ) -> Reply:
     client, connecting = connection.client, _Connecting()
     request.extensions["trace"] = connecting.atrace
     try:
-        with anyio.move_on_after(timeout):
+        with anyio.move_on_after(None if transfer else timeout):
             response = await client.send(request, stream=True, auth=None, follow_redirects=False)
             if held and _may_stay_unread(response):
                 held.push_async_callback(aclose, response)
                 return _unread(response, connection, timeout)
             try:
-                reader = ReplyReader(response)
+                reader = ReplyReader(response, transfer)
                 if not response.is_stream_consumed:
                     async for chunk in response.aiter_raw():
                         reader.feed(chunk)

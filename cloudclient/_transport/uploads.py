@@ -1,4 +1,4 @@
-"""Request bodies that are streams: looking ahead in one, and reading one without blocking."""
+"""Request bodies that are streams: looking ahead in one, reading one, and sending in slices."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from typing import Any
 
 import anyio
 import httpx
+
+SLICE = 128 * 1024
 
 
 def sync_stream(stream: Any) -> Any:
@@ -34,6 +36,37 @@ class _InThreads(httpx.AsyncByteStream):
 
 def _next(chunks: Iterator[bytes]) -> bytes | None:
     return next(chunks, None)
+
+
+async def next_item(iterator: Any) -> Any:
+    """Advance a sync or async iterator without blocking. Return None at its end."""
+    if isinstance(iterator, AsyncIterator):
+        return await anext(iterator, None)
+    return await anyio.to_thread.run_sync(_next, iterator, abandon_on_cancel=True)
+
+
+class _Slices(httpx.SyncByteStream, httpx.AsyncByteStream):
+    def __init__(self, body: bytes) -> None:
+        self._body = body
+
+    def __iter__(self) -> Iterator[bytes]:
+        for start in range(0, len(self._body), SLICE):
+            yield self._body[start : start + SLICE]
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        for piece in self:
+            yield piece
+
+
+def send_in_slices(request: httpx.Request, timeout: float | None) -> None:
+    """Have httpx time each slice of a body, so that only an upload that stalls times out."""
+    size = len(request.content)
+    if size > SLICE:
+        request.stream = _Slices(request.content)
+    if size and timeout:
+        # What the kernel has buffered still drains after our last write, and we cannot see it.
+        patience = timeout + min(size / SLICE, 4 * timeout)
+        request.extensions["timeout"] = httpx.Timeout(patience, connect=timeout).as_dict()
 
 
 def peek(stream: Any, size: int) -> bytes | Iterable[bytes]:

@@ -12,10 +12,8 @@ from typing import Any, NamedTuple
 
 from .._arguments import cidr_block
 from .._credentials.model import Credentials, token_of
-
-
-class Declined(Exception):
-    """The account cannot do it. The argument is a key of each cloud's table of refusals."""
+from ._faults import Declined
+from ._objects import StoredBucket
 
 
 @dataclass
@@ -76,6 +74,7 @@ class Account:
     """The order of creation, of deleted resources too, so that a marker outlives its own."""
     issued: dict[str, tuple[str, Credentials]] = field(default_factory=dict)
     """Each role and its temporary keys, by access key."""
+    buckets: dict[str, StoredBucket] = field(default_factory=dict)
     web_token: str | None = None
     balance: Decimal = Decimal("0.00")
     bills: list[StoredBill] = field(default_factory=list)

@@ -17,7 +17,8 @@ from .._credentials.model import Credentials, token_of
 from .._parameters import json_text
 from .._signing.encoding import parse_query, to_bytes, to_text
 from .._signing.scheme import ApiScheme, Message, SigningSteps
-from ._account import Account, Declined
+from ._account import Account
+from ._faults import Declined
 
 Body = dict[str, Any]
 
@@ -72,8 +73,8 @@ class Claim:
     query: str
 
 
-class Cloud(ABC):
-    """One cloud's front door. Each table entry is a status, a code and a message."""
+class Server(ABC):
+    """One API gateway or object store. Each table entry is a status, a code and a message."""
 
     refusals: ClassVar[dict[str, tuple[int, str, str]]]
 
@@ -85,7 +86,7 @@ class Cloud(ABC):
             try:
                 if response := self.serve_unsigned(request):
                     return response
-                self._verify(request)
+                self.verify(request)
                 return self.serve(request)
             except Declined as declined:
                 raise self.refusal(str(declined)) from None
@@ -98,27 +99,6 @@ class Cloud(ABC):
     def refusal(self, kind: str, **details: object) -> Refused:
         status_code, code, message = self.refusals[kind]
         return Refused(status_code, code, message.format(**details))
-
-    def _verify(self, request: Received) -> None:
-        try:
-            claim = self.claim(request)
-        except (ValueError, LookupError):
-            raise self.refusal("unsigned") from None
-        key, now = self.account.key(claim.access_key), self.account.now()
-        if key is None:
-            raise self.refusal("unknown_key", access_key=claim.access_key)
-        if abs(claim.date - now) > WINDOW:
-            raise self.refusal("clock", date=claim.date)
-        scheme = claim.scheme
-        headers = {name: scheme.merge(request.values(name)) for name in claim.signed_names}
-        _, query = scheme.queries(claim.query)
-        steps = scheme.steps(
-            Message(request.method, request.path, query, headers, request.body),
-            key.secret_key.get_secret_value(),
-        )
-        if not hmac.compare_digest(steps.signature.encode(), to_bytes(claim.signature)):
-            raise self.mismatch(steps)
-        self.check_token(key, claim.token)
 
     def check_token(self, key: Credentials, token: str) -> None:
         if token != (token_of(key) or ""):
@@ -139,8 +119,8 @@ class Cloud(ABC):
         return {"retry-after": f"{seconds:g}"}
 
     @abstractmethod
-    def claim(self, request: Received) -> Claim:
-        """Raises ValueError or LookupError if the request is not properly signed."""
+    def verify(self, request: Received) -> None:
+        """Raise `Refused` unless the request is signed well, and in time, by a known key."""
 
     @abstractmethod
     def serve(self, request: Received) -> httpx.Response:
@@ -148,6 +128,35 @@ class Cloud(ABC):
 
     @abstractmethod
     def error(self, request: Received, refused: Refused) -> httpx.Response: ...
+
+
+class Cloud(Server):
+    """An API gateway, whose signatures cover the body."""
+
+    def verify(self, request: Received) -> None:
+        try:
+            claim = self.claim(request)
+        except (ValueError, LookupError):
+            raise self.refusal("unsigned") from None
+        key, now = self.account.key(claim.access_key), self.account.now()
+        if key is None:
+            raise self.refusal("unknown_key", access_key=claim.access_key)
+        if abs(claim.date - now) > WINDOW:
+            raise self.refusal("clock", date=claim.date)
+        scheme = claim.scheme
+        headers = {name: scheme.merge(request.values(name)) for name in claim.signed_names}
+        _, query = scheme.queries(claim.query)
+        steps = scheme.steps(
+            Message(request.method, request.path, query, headers, request.body),
+            key.secret_key.get_secret_value(),
+        )
+        if not hmac.compare_digest(steps.signature.encode(), to_bytes(claim.signature)):
+            raise self.mismatch(steps)
+        self.check_token(key, claim.token)
+
+    @abstractmethod
+    def claim(self, request: Received) -> Claim:
+        """Raises ValueError or LookupError if the request is not properly signed."""
 
 
 def authorization_fields(request: Received) -> dict[str, str]:

@@ -9,6 +9,10 @@ from .. import _arguments as arguments
 from .._public import public
 
 
+class Declined(Exception):
+    """The account cannot do it. The argument is a key of each server's table of refusals."""
+
+
 @public
 @dataclass(frozen=True)
 class Fault:

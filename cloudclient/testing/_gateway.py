@@ -18,19 +18,23 @@ from .._public import public
 from .._resources.subnet_flows import Subnet
 from .._resources.vpc_flows import Vpc
 from .._time import Clock, in_utc
-from ._account import Account, Declined, StoredBill, StoredSubnet, StoredVpc
+from ._account import Account, StoredBill, StoredSubnet, StoredVpc
 from ._alibaba.api import Alibaba
 from ._alibaba.monitor import CloudMonitor
-from ._cloud import Cloud, Received
-from ._faults import Fault, RateLimit
+from ._alibaba.storage import Oss
+from ._cloud import Received, Server
+from ._faults import Declined, Fault, RateLimit
 from ._huawei.api import Huawei
+from ._huawei.storage import Obs
 from ._kingsoft.api import Kingsoft
+from ._kingsoft.storage import Ks3
+from ._objects import StoredBucket
 from ._serving import Outcome, Transport, serving
 
 
 @public
 class Gateway:
-    """A local stand-in for the three clouds, which all show the same VPCs and subnets.
+    """A local stand-in for the three clouds, which all show the same VPCs, subnets and buckets.
 
     It checks each signature from the bytes that it receives, and refuses as that cloud would.
 
@@ -63,6 +67,7 @@ class Gateway:
         self._account = account = Account(self._now, self._key, project_id)
         self._huawei, self._kingsoft = Huawei(account), Kingsoft(account)
         self._alibaba, self._monitor = Alibaba(account), CloudMonitor(account)
+        self._stores = Obs(account), Oss(account), Ks3(account)
         self._faults: deque[Fault | None] = deque()
         self._limit: RateLimit | None = None
         self._lock = threading.Lock()
@@ -136,6 +141,16 @@ class Gateway:
             return _public_subnet(self._account.add_subnet(vpc_id, name, cidr, zone))
         raise ValueError("vpc_id must be a VPC's, and cidr must overlap none of its subnets.")
 
+    def add_bucket(self, name: str) -> None:
+        """Add an empty bucket, unless there is one of this name."""
+        self._account.buckets.setdefault(arguments.word("name", name), StoredBucket())
+
+    def objects(self, bucket: str) -> dict[str, bytes]:
+        """Return the bytes of each object in a bucket, by its key."""
+        with self._lock:
+            stored = self._account.buckets[bucket].objects
+            return {key: stored[key].content for key in sorted(stored)}
+
     def add_bill(
         self, *, month: str, product: str, cost: Decimal | str, project: str = "default"
     ) -> None:
@@ -195,8 +210,11 @@ class Gateway:
         response.headers["date"] = format_datetime(self._now(), usegmt=True)
         return Outcome(None if kind == "drop" else response, amount or 0 if kind == "delay" else 0)
 
-    def _cloud(self, request: Received) -> Cloud:
-        """By the scheme of the signature or, failing that, by the look of the request."""
+    def _cloud(self, request: Received) -> Server:
+        """Choose by the scheme of the signature or, failing that, by the look of the request."""
+        for store in self._stores:
+            if store.claims(request):
+                return store
         scheme = request.header("authorization").partition("-")[0]
         if cloud := {"SDK": self._huawei, "AWS4": self._kingsoft, "ACS3": self._alibaba}.get(
             scheme

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import anyio
 import httpx
@@ -116,11 +116,11 @@ class _Connection(BaseHTTPRequestHandler):
             self.close_connection = True
             return None
         self.send_response_only(response.status_code)
-        for name, value in response.headers.items():
-            self.send_header(name, value)
+        for name, value in response.headers.raw:
+            self.send_header(name.decode("latin-1"), value.decode("latin-1"))
         self.end_headers()
         if self.command != "HEAD":
-            self.wfile.write(response.content)
+            self.wfile.writelines(cast(httpx.ByteStream, response.stream))  # As it was stored.
         return None
 
     do_GET = do_HEAD = do_POST = do_PUT = do_PATCH = do_DELETE = do_OPTIONS = _answer

@@ -1,4 +1,4 @@
-"""Prints the table in docs/performance.md, or the groups of it that are named."""
+"""Measures the figures of docs/performance.md, or the groups of them that are named."""
 
 import multiprocessing
 import os
@@ -9,10 +9,14 @@ from importlib import import_module, metadata
 
 from tests.benchmarks import server, trust
 
-GROUPS = ("signing", "listing", "concurrency", "startup", "memory")
+GROUPS = ("throttling", "transfers", "startup", "listing", "concurrency", "signing", "memory")
 
 
 def run(group, url):
+    if group not in ("verification", "throttling"):  # That one has other columns.
+        print(
+            "\n| Work | Compared with | Ours | Theirs | Ratio | Goal |\n|---|---|--:|--:|--:|---|"
+        )
     import_module(f"tests.benchmarks.{group}").run(url)
 
 
@@ -25,7 +29,6 @@ for name in list(os.environ):
 
 versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("httpx", "pydantic"))
 print(f"Python {platform.python_version()}, {versions}, {os.cpu_count()} cores\n")
-print("| Work | Compared with | Ours | Theirs | Ratio | Goal |\n|---|---|--:|--:|--:|---|")
 sys.stdout.flush()  # Or each fork would print it again.
 with server.running(trust.AUTHORITY) as url, trust.trusting(trust.ALONE):
     for group in ("verification", *(sys.argv[1:] or GROUPS)):

@@ -31,10 +31,10 @@ def calls(call, count):
     return lambda: cpu_each(work, count)
 
 
-def in_turn(samplers, rounds=ROUNDS):
+def in_turn(samplers, rounds=ROUNDS, warm=True):
     """Each sampler's figures from rounds in which all take turns, after one round to warm up."""
-    taken = [{name: sample() for name, sample in samplers.items()} for _ in range(rounds + 1)]
-    return {name: [round[name] for round in taken[1:]] for name in samplers}
+    taken = [{name: sample() for name, sample in samplers.items()} for _ in range(rounds + warm)]
+    return {name: [round[name] for round in taken[warm:]] for name in samplers}
 
 
 def in_new_process(code):
@@ -45,10 +45,11 @@ def in_new_process(code):
 
 
 def row(work, peer, ours, theirs, unit, goal=None):
-    scale = {"µs": 1e6, "ms": 1e3, "MiB": 2**-20}[unit]
+    scale = {"s": 1, "µs": 1e6, "ms": 1e3, "MiB": 2**-20}[unit]
     # The ratio is taken within each round, since a shared machine changes speed between rounds.
     ratio = statistics.median(map(operator.truediv, ours, theirs))
     ours, theirs = statistics.median(ours), statistics.median(theirs)
     verdict = "" if goal is None else f"{goal} {'met' if ratio <= goal else 'MISSED'}"
-    figures = f"{ours * scale:,.1f} {unit} | {theirs * scale:,.1f} {unit} | {ratio:.3f}"
+    shown = [f"{figure * scale:,.{1 + (unit == 's')}f} {unit}" for figure in (ours, theirs)]
+    figures = f"{shown[0]} | {shown[1]} | {ratio:.3f}"
     print(f"| {work} | {peer} | {figures} | {verdict} |", flush=True)

@@ -1,9 +1,12 @@
 """Peak resident memory, each figure from a process of its own. It needs Linux."""
 
+import asyncio
+import tempfile
 from pathlib import Path
 
 import httpx
 
+import cloudclient
 from cloudclient import ByLastId, HuaweiAuth, HuaweiClient
 from tests.benchmarks.measure import in_new_process, row
 from tests.support import KEYS
@@ -33,6 +36,27 @@ def upload(url, mebibytes):
     headers = {"X-Sdk-Content-Sha256": "UNSIGNED-PAYLOAD", "Content-Length": str(mebibytes << 20)}
     chunks = (bytes([n % 256]) * 2**16 for n in range(mebibytes * 16))
     httpx.put(url, headers=headers, content=chunks, auth=HuaweiAuth(KEYS)).raise_for_status()
+
+
+def transfer(url, twin, work):
+    client = getattr(cloudclient, f"{twin}HuaweiClient")(KEYS, endpoint=url)
+    with tempfile.TemporaryDirectory() as folder:
+        result = work(client.bucket("bkt"), Path(folder, "file"))
+        return asyncio.run(result) if twin else result
+
+
+def put_object(url, mebibytes, twin):
+    def work(bucket, path):
+        with path.open("wb") as file:
+            file.truncate(mebibytes << 20)
+        return bucket.put("s1-c0-l0", path)
+
+    assert transfer(url, twin, work).size == mebibytes << 20
+
+
+def download_object(url, mebibytes, twin):
+    info = transfer(url, twin, lambda bucket, path: bucket.download(f"s{mebibytes}-c0-l0", path))
+    assert info.size == mebibytes << 20
 
 
 def high_water():

@@ -2,6 +2,7 @@
 
 import json
 
+import cloudclient
 from cloudclient import AlibabaClient, AsyncAlibabaClient, HuaweiClient, KingsoftClient
 from tests.support import KEYS, PROJECT, REGIONS
 from tests.vendors import sdks
@@ -11,6 +12,12 @@ PACKAGES = {
     "kingsoft": "kingsoftcloud-sdk-python",
     "alibaba": "alibabacloud-vpc20160428",
 }
+
+
+def client(cloud, url, twin=""):
+    options = {"project_id": PROJECT} if cloud == "huawei" else {}
+    kind = getattr(cloudclient, f"{twin}{cloud.title()}Client")
+    return kind(KEYS, region=REGIONS[cloud], endpoint=url, **options)
 
 
 def huawei(url, size=2):

@@ -5,11 +5,43 @@ import json
 import ssl
 import subprocess
 import sys
+import time
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from urllib.parse import parse_qsl
 
+from tests import limits
 from tests.benchmarks import replies
+
+THROTTLED = {
+    "x-sdk-date": (429, {"error_code": "APIGW.0308", "error_msg": "limit:50,time:1 second"}),
+    "x-acs-action": (400, {"Code": "Throttling.User", "Message": "Flow control."}),
+    "/sts/aws4": (400, "<ErrorResponse><Error><Code>Throttling</Code></Error></ErrorResponse>"),
+    "": (409, {"Error": {"Code": "LimitExceeded", "Message": "Too many requests."}}),
+}
+STS = b"<GetCallerIdentityResponse><GetCallerIdentityResult/></GetCallerIdentityResponse>"
+
+
+class Limit:
+    """`GET /limit/window/50` sets it, and any such request returns the count since the last."""
+
+    admits, requests = None, 0
+
+    @classmethod
+    def set(cls, kind, allowed):
+        count, cls.requests = cls.requests, 0
+        kinds = {"window": limits.FixedWindow, "bucket": limits.TokenBucket}
+        cls.admits = kinds[kind](int(allowed)) if kind in kinds else None
+        return count
+
+    @classmethod
+    def refusal(cls, head):
+        cls.requests += 1
+        if cls.admits is None or cls.admits(time.monotonic()):
+            return None
+        status, body = next(reply for sign, reply in THROTTLED.items() if sign in head)
+        reply = head_of(len(body)) + body.encode() if isinstance(body, str) else http(body)
+        return reply.replace(b"200 OK", b"%d No" % status, 1)
 
 
 def head_of(length, kind="application/json"):
@@ -52,7 +84,13 @@ async def talk(reader, writer):
             while left:
                 left -= len(await reader.readexactly(min(left, 2**16)))
             target = head.split()[1]
-            if "/vpcs" in target:
+            if target.startswith("/limit/"):
+                writer.write(http(Limit.set(*target.split("/")[2:])))
+            elif Limit.admits and (refusal := Limit.refusal(head)):
+                writer.write(refusal)
+            elif "/sts/aws4" in head:
+                writer.write(head_of(len(STS), "text/xml") + STS)
+            elif "/vpcs" in target:
                 writer.write(huawei(target))
             elif target.startswith("/mebibytes/"):
                 await download(writer, int(target.rpartition("/")[2]))
@@ -70,12 +108,12 @@ async def main(certificate):
 
 
 @contextmanager
-def running(authority):
+def running(authority, module=__name__):
     """Yields the URL of a server with a certificate from this trustme authority."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with (
         authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.tempfile() as certificate,
-        subprocess.Popen([sys.executable, "-m", __name__, certificate], **pipes) as process,
+        subprocess.Popen([sys.executable, "-m", module, certificate], **pipes) as process,
     ):
         yield f"https://127.0.0.1:{int(process.stdout.readline())}"
 

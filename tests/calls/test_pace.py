@@ -13,7 +13,8 @@ import pytest
 from cloudclient import Credentials, HuaweiClient, NotFoundError, RateLimitError
 from cloudclient._calls import attempts
 from cloudclient.testing import Gateway
-from tests.simulation import Cloud, FixedWindow, TokenBucket, fan_out, now, run, simulate
+from tests.limits import FixedWindow, TokenBucket
+from tests.simulation import Cloud, fan_out, now, run, simulate
 from tests.support import KEYS, PROJECT, FakeClock, refusal
 from tests.transport.test_forks import in_children
 

@@ -117,7 +117,7 @@ def with_rival(base, name):
         return base | Route(base.cloud, None, files={name[2:]: ""})
     if name.islower():
         return aliyun(None, ALIBABA_KEYS | {name: "vpc"})
-    return base | Route(base.cloud, None, {name: "other"})
+    return base | Route(base.cloud, None, {name: "TOKEN_FILE" if "FILE" in name else "other"})
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..._calls.flow import Flow
 from ..._calls.operation import Operation, Service
@@ -14,6 +14,9 @@ from ..._signing.cloudmonitor import CloudMonitorScheme
 from ..._signing.encoding import Pairs
 from .errors import ERRORS, MONITOR_ERRORS
 from .hosts import default_url
+
+if TYPE_CHECKING:
+    from ..._buckets.store import Store
 
 _MONITOR = "metrichub-cms"
 _MONITOR_HOST = "https://metrichub-cms-cn-hangzhou.aliyuncs.com"  # The only one documented.
@@ -67,6 +70,11 @@ class AlibabaApi(CallBuilder):
 
     def _only_reads(self, method: str, path: str) -> bool:
         return method in ("GET", "HEAD") and path != "/"  # At "/", a GET may name any action.
+
+    def _store(self) -> Store:
+        from .storage import store_at
+
+        return store_at(self._endpoints)
 
     def _make_service(self, name: str) -> Service:
         if name == _MONITOR:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from ... import _parameters as parameters
 from ..._calls.attempts import Caller
@@ -18,6 +18,9 @@ from ..._signing.huawei import HuaweiScheme
 from .errors import ERRORS
 from .hosts import BILLING, GLOBAL, default_url, label_of
 from .identity.ids import Ids
+
+if TYPE_CHECKING:
+    from ..._buckets.store import Store
 
 T = TypeVar("T")
 
@@ -74,6 +77,11 @@ class HuaweiApi(RequestBuilder):
                 headers["x-project-id"] = project
         elif service != "iam" or self.ids.known_domain():  # IAM can tell the account by the key.
             headers["x-domain-id"] = yield from self.ids.domain()
+
+    def _store(self) -> Store:
+        from .storage import store_at
+
+        return store_at(self._endpoints)
 
     def _make_service(self, name: str) -> Service:
         region = self._endpoints.known_region

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta, timezone
-from typing import Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from ..._calls.operation import Operation, Service
 from ..._client.call_builder import CallBuilder, named_action
@@ -14,6 +14,9 @@ from ..._resources.models import AssumeZone
 from ..._signing.encoding import Pairs
 from ..._signing.sigv4 import KingsoftScheme
 from .errors import ERRORS
+
+if TYPE_CHECKING:
+    from ..._buckets.store import Store
 
 BILLING_REGION = "cn-beijing-6"
 BILLING_SERVICES = frozenset({"bill", "bill-union", "kingpay", "krtpay", "trade"})
@@ -57,6 +60,11 @@ class KingsoftApi(CallBuilder):
 
     def _only_reads(self, method: str, path: str) -> bool:
         return False  # Kingsoft also creates and deletes by GET.
+
+    def _store(self) -> Store:
+        from .storage import store_at
+
+        return store_at(self._endpoints)
 
     def _make_service(self, name: str) -> Service:
         return service_at(self._endpoints, name)

@@ -10,8 +10,9 @@ from typing import TypeVar
 
 from ..._arguments import cidr_block
 from ..._signing.encoding import decode
-from .._account import Account, Declined, Stored, StoredSubnet, StoredVpc
+from .._account import Account, Stored, StoredSubnet, StoredVpc
 from .._cloud import Body, Received
+from .._faults import Declined
 
 S = TypeVar("S", bound=Stored)
 

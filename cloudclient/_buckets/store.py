@@ -1,0 +1,58 @@
+"""A store's dialect, and the address and signature of one bucket in it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from .. import _arguments as arguments
+from .._auth.signatures import absolute_url, origin_of
+from .._calls.operation import Service
+from .._signing.storage import StorageScheme, is_address, read_host
+from .errors import error_format
+
+
+class Store(NamedTuple):
+    """What sets one cloud's object storage apart."""
+
+    name: str
+    header_prefix: str
+    url: Callable[[], str]
+    """Returns the endpoint, without a bucket. A bucket's own domain needs none."""
+    scheme: Callable[[str], StorageScheme]
+    """Makes the scheme for the bucket of this name."""
+    encodes_listings: bool = True
+    """Whether it can percent-encode the keys in a listing, which XML alone could not all carry."""
+    encodes_metadata: bool = False
+    """Whether its SDKs percent-encode the values of metadata."""
+    range_headers: Mapping[str, str] = {}
+
+
+def bucket_service(store: Store, bucket: str, domain: str | None) -> Service:
+    """Address a bucket at its own domain, or else in the host or the path of the endpoint."""
+    if not re.fullmatch(r"[a-z\d][a-z\d.-]{1,61}[a-z\d]", arguments.text("name", bucket), re.A):
+        raise ValueError(
+            f"A bucket's name is 3 to 63 lower-case letters, digits, '-' or '.', not {bucket!r}."
+        )
+    scheme, argument = store.scheme(bucket), "endpoint" if domain is None else "domain"
+    given = store.url() if domain is None else arguments.text("domain", domain)
+    base = absolute_url(given if "://" in given else f"https://{given}", argument)
+    if base.raw_path != b"/":
+        raise ValueError(f"A bucket's {argument} must be a host, with no path.")
+    host = base.netloc.decode()
+    own_domain, named = read_host(host, scheme.endpoint)
+    if (named and (domain is None or named != bucket)) or (domain and not own_domain and not named):
+        problem = f"names the bucket {named!r}" if named else "is an endpoint of the store"
+        raise ValueError(f"The {argument} {host} {problem}, so it cannot serve {bucket!r}.")
+
+    if domain is not None:
+        url, scheme.root = origin_of(base), f"/{named or scheme.name_at(base.host, bucket)}"
+    elif is_address(base.host):
+        url, scheme.root = f"{origin_of(base)}/{bucket}", ""
+    else:
+        url, scheme.root = f"{base.scheme}://{bucket}.{host}", f"/{bucket}"
+    advice = (
+        f"Check the bucket's name and region, or give the client endpoint={{{store.name!r}: url}}."
+    )
+    return Service(store.name, url, scheme, error_format(scheme), host_advice=advice * (not domain))

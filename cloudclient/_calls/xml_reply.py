@@ -1,0 +1,45 @@
+"""XML replies, parsed within the same bounds as JSON ones."""
+
+from __future__ import annotations
+
+from typing import NoReturn
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+MAX_DEPTH = 200
+MAX_ELEMENTS = 500_000
+
+
+def parse_xml(data: bytes) -> Element:
+    """Return the root element. Tags have no namespace.
+
+    Raises:
+        ValueError: It is not XML, is too deep or too large, or could declare entities.
+    """
+    builder, parser = TreeBuilder(), expat.ParserCreate()
+    depth = count = 0
+
+    def start(tag: str, attributes: object) -> None:
+        nonlocal depth, count
+        depth, count = depth + 1, count + 1
+        if depth > MAX_DEPTH or count > MAX_ELEMENTS:
+            raise ValueError("its XML is nested too deeply or has too many elements")
+        builder.start(tag.rpartition(":")[2], {})
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag.rpartition(":")[2])
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, _refuse_doctype
+    try:
+        parser.Parse(data.lstrip(), True)  # Blanks keep a connection alive while a store works.
+    except (expat.ExpatError, LookupError) as error:
+        raise ValueError(f"it is not XML ({error})") from None
+    return builder.close()
+
+
+def _refuse_doctype(*declaration: object) -> NoReturn:
+    raise ValueError("its XML has a DOCTYPE, which could declare entities")

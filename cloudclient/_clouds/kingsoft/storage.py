@@ -1,0 +1,27 @@
+"""The dialect of KS3."""
+
+import re
+
+from ..._buckets.store import Store
+from ..._client.endpoints import Endpoints
+from ..._signing.obs_ks3 import Ks3Scheme
+
+# KS3's hosts name a city, as cn-beijing for the region cn-beijing-6. These are the others.
+_PLACES = {
+    "ap-singapore-1": "sgp",
+    "cn-beijing-fin": "jr-beijing",
+    "cn-hongkong-2": "cn-hk-1",
+    "cn-north-1-gov": "gov-beijing",
+    "cn-shanghai-fin": "jr-shanghai",
+    "eu-east-1": "rus",
+}
+
+
+def store_at(endpoints: Endpoints) -> Store:
+    def url() -> str:
+        region = endpoints.known_region or "{region}"
+        place = _PLACES.get(region) or re.sub(r"-\d+$", "", region)
+        return endpoints.url("ks3", f"https://ks3-{place}.ksyuncs.com")
+
+    # Kingsoft's own SDK never asks for encoded keys, and would not decode them.
+    return Store("ks3", "x-kss-", url, Ks3Scheme, encodes_listings=False)

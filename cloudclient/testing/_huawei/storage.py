@@ -1,0 +1,17 @@
+"""OBS."""
+
+from urllib.parse import quote_plus
+
+from ..._signing.obs_ks3 import ObsScheme
+from .._cloud import Refused
+from .._store import Sha1Store
+
+
+class Obs(Sha1Store):
+    prefix, scheme = "x-obs-", ObsScheme(None)
+
+    def error_headers(self, refused: Refused, body: bytes) -> dict[str, str]:
+        return {"x-obs-error-code": refused.code}
+
+    def encode(self, key: str) -> str:
+        return quote_plus(key)

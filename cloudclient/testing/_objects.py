@@ -1,0 +1,91 @@
+"""The buckets behind the gateway."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import re
+import uuid
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from .._calls.xml_reply import parse_xml
+from ._faults import Declined
+
+MIN_PART = 100 * 1024
+
+
+@dataclass
+class StoredObject:
+    content: bytes
+    etag: str
+    modified_at: datetime
+    headers: dict[str, str]
+    """Content-Type and its like, and metadata under the prefix `meta-`."""
+
+
+@dataclass
+class StoredBucket:
+    objects: dict[str, StoredObject] = field(default_factory=dict)
+    uploads: dict[tuple[str, str], tuple[dict[str, str], dict[int, bytes]]] = field(
+        default_factory=dict
+    )
+    """The headers and the parts of each unfinished upload, by its key and id."""
+
+    def find(self, key: str) -> StoredObject:
+        if key not in self.objects:
+            raise Declined("no_key")
+        return self.objects[key]
+
+    def start(self, key: str, headers: dict[str, str]) -> str:
+        self.uploads[key, id := uuid.uuid4().hex] = headers, {}
+        return id
+
+    def parts(self, key: str, id: str) -> dict[int, bytes]:
+        if (key, id) not in self.uploads:
+            raise Declined("no_upload")
+        return self.uploads[key, id][1]
+
+    def complete(self, key: str, id: str, xml: bytes, now: datetime) -> StoredObject:
+        parts, entries = self.parts(key, id), parse_xml(xml).findall("Part")
+        numbers = [int(entry.findtext("PartNumber", "")) for entry in entries]
+        etags = [entry.findtext("ETag", "").strip('"').lower() for entry in entries]
+        if numbers != sorted(parts.keys() & numbers) or etags != [md5(parts[n]) for n in numbers]:
+            raise Declined("bad_part")
+        if not numbers or any(len(parts[number]) < MIN_PART for number in numbers[:-1]):
+            raise Declined("small_part")
+        etag = f"{md5(bytes.fromhex(''.join(etags)))}-{len(numbers)}"
+        content = b"".join(parts[number] for number in numbers)
+        self.objects[key] = StoredObject(content, etag, now, self.uploads.pop((key, id))[0])
+        return self.objects[key]
+
+    def entries(self, prefix: str, delimiter: str, marker: str) -> list[tuple[str, Any]]:
+        """Return each key and its object, or each folder and None, that comes after `marker`."""
+        found: dict[str, StoredObject | None] = {}
+        for key in sorted(key for key in self.objects if key.startswith(prefix)):
+            cut = key.find(delimiter, len(prefix)) if delimiter else -1
+            found[key if cut < 0 else key[: cut + len(delimiter)]] = (
+                self.objects[key] if cut < 0 else None
+            )
+        return [entry for entry in found.items() if entry[0] > marker]
+
+
+def md5(data: bytes) -> str:
+    return hashlib.md5(data, usedforsecurity=False).hexdigest()
+
+
+def checked_etag(body: bytes, declared: str) -> str:
+    etag = md5(body)
+    if declared and base64.b64decode(declared).hex() != etag:
+        raise Declined("bad_digest")
+    return etag
+
+
+def byte_range(header: str, size: int) -> range | None:
+    """Return the bytes that a Range header asks for, or None if it asks for nothing."""
+    if not (asked := re.fullmatch(r"bytes=(\d*)-(\d*)", header)):
+        return None
+    if not asked[1]:
+        return range(max(size - int(asked[2]), 0), size)
+    return range(int(asked[1]), int(asked[2]) + 1 if asked[2] else size)

@@ -1,0 +1,140 @@
+"""Moving objects: large ones in parts, and many small ones at once."""
+
+import asyncio
+import logging
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import alibabacloud_oss_v2 as oss
+from alibabacloud_oss_v2.aio import AsyncClient
+
+from cloudclient._buckets.parts import AT_ONCE
+from tests.benchmarks import server, store, trust
+from tests.benchmarks.measure import in_new_process, in_turn, row
+from tests.benchmarks.peers import client
+from tests.vendors.stores import BUCKET, STORES
+
+PACKAGES = {"huawei": "esdk-obs-python", "alibaba": "alibabacloud-oss-v2", "kingsoft": "ks3sdk"}
+SIZE, CAP = 512, 25
+
+
+def timed(work, clock):
+    def sample():
+        start = clock()
+        work()
+        return clock() - start
+
+    return sample
+
+
+def ours(cloud, url, loop):
+    """Our two twins' `put` and `download`, each as a plain function."""
+    bucket, twin = (client(cloud, url, twin).bucket(BUCKET) for twin in ("", "Async"))
+    return {
+        "Put": {"sync": bucket.put, "async": lambda *a: loop.run_until_complete(twin.put(*a))},
+        "Download": {
+            "sync": bucket.download,
+            "async": lambda *a: loop.run_until_complete(twin.download(*a)),
+        },
+    }
+
+
+def large(url, source, loop):
+    sdks = {cloud: kind(url) for cloud, kind in STORES.items()}
+    for verb, twins in ours("alibaba", url, loop).items():
+        theirs = {PACKAGES[c]: s.upload if verb == "Put" else s.download for c, s in sdks.items()}
+        for cap, clock, rounds in ((CAP, time.monotonic, 1), (0, time.process_time, 3)):
+            sdks["huawei"].checks, key = not cap, f"s{SIZE}-c{cap}-l0"
+            path = source if verb == "Put" else source.with_name("copy")
+
+            def sample(move, key=key, path=path, clock=clock):
+                source.with_name("copy").unlink(missing_ok=True)
+                took = timed(partial(move, key, path), clock)()
+                assert path.stat().st_size == SIZE << 20
+                return took
+
+            took = in_turn({n: partial(sample, m) for n, m in twins.items()}, 3)
+            peers = {n: partial(sample, move) for n, move in theirs.items()}
+            took |= in_turn(peers, rounds, warm=not cap)
+            if cap:
+                took[f"{AT_ONCE} connections at the cap"] = [(SIZE << 20) / (AT_ONCE * cap * 1e6)]
+            how = f"{cap} MB/s a connection, wall time" if cap else "no cap, CPU time"
+            for peer in [name for name in took if name not in twins]:
+                for twin in twins:
+                    goal = 1 if peer in theirs else 1.15
+                    row(
+                        f"{verb} {SIZE} MiB, {twin}, {how}",
+                        peer,
+                        took[twin],
+                        took[peer] * 3,
+                        "s",
+                        goal,
+                    )
+
+
+def small(url, loop):
+    key, count, at_once = "s0-c0-l20", 1000, 100
+
+    def in_threads(get):
+        with ThreadPoolExecutor(at_once) as pool:
+            assert set(map(len, pool.map(get, [key] * count))) == {4096}
+
+    def in_tasks(get):
+        async def worker():
+            for _ in range(count // at_once):
+                assert len(await get(key)) == 4096
+
+        async def work():
+            await asyncio.gather(*(worker() for _ in range(at_once)))
+
+        loop.run_until_complete(work())
+
+    async def get_by_oss(key):
+        return await (await async_oss.get_object(oss.GetObjectRequest(BUCKET, key))).body.read()
+
+    async_oss = AsyncClient(STORES["alibaba"](url).config)
+    works = {PACKAGES[c]: partial(in_threads, kind(url).get) for c, kind in STORES.items()}
+    works["alibabacloud-oss-v2, async"] = partial(in_tasks, get_by_oss)
+    twins = {
+        "sync": partial(in_threads, client("alibaba", url).bucket(BUCKET).get),
+        "async": partial(in_tasks, client("alibaba", url, "Async").bucket(BUCKET).get),
+    }
+    took = in_turn({n: timed(work, time.monotonic) for n, work in (works | twins).items()}, 5)
+    loop.run_until_complete(async_oss.close())
+    for peer in works:
+        for twin in twins:
+            work = f"{count:,} gets of 4 KiB, {at_once} at once, {twin}, wall time"
+            row(work, peer, took[twin], took[peer], "s", 0.9)
+
+
+def memory(url):
+    for work in ("put_object", "download_object"):
+        for twin in ("", "Async"):
+            large, small = (
+                [
+                    in_new_process(
+                        "import tests.benchmarks.memory as m\n"
+                        f"m.{work}({url!r}, {size}, {twin!r}); print(m.high_water())"
+                    )
+                ]
+                for size in (2048, 200)
+            )
+            label = f"Peak memory, {work.partition('_')[0]} of 2 GiB, {twin.lower() or 'sync'}"
+            row(label, "200 MiB", large, small, "MiB", 1.1)
+
+
+def run(url):
+    logging.disable()
+    loop = asyncio.new_event_loop()
+    with (
+        server.running(trust.AUTHORITY, store.__name__) as url,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        memory(url)
+        small(url, loop)
+        source = Path(folder, "source")
+        source.write_bytes(store.BLOCK * SIZE)
+        large(url, source, loop)

@@ -1,0 +1,57 @@
+import httpx
+import pytest
+
+from cloudclient._buckets import parts
+from cloudclient.testing import _objects
+
+PART = 1024
+
+
+@pytest.fixture(autouse=True)
+def part(monkeypatch):
+    """Parts are small here, so that a few kilobytes take every path."""
+    monkeypatch.setattr(parts, "PART_SIZE", PART)
+    monkeypatch.setattr(_objects, "MIN_PART", PART)
+    return PART
+
+
+class Wire:
+    """Stands before the gateway. It records requests, and `alter` may answer in its place."""
+
+    def __init__(self, gateway):
+        gateway.add_bucket("bkt")
+        self.gateway, self.sent = gateway, []
+        self.alter = lambda request, answer: answer(request)
+
+    def __call__(self, request):
+        self.sent.append(request)
+        return self.alter(request, self.gateway.transport.handle_request)
+
+    @property
+    def unfinished(self):
+        return self.gateway._account.buckets["bkt"].uploads
+
+
+@pytest.fixture
+def wire(gateway):
+    return Wire(gateway)
+
+
+@pytest.fixture
+def client(cloud, make_client, make_http, wire):
+    return make_client(cloud, http=make_http(transport=httpx.MockTransport(wire)))
+
+
+@pytest.fixture
+def bucket(client):
+    return client.bucket("bkt")
+
+
+@pytest.fixture
+def read(mode):
+    """Reads a stream as its twin's user would."""
+
+    async def read(chunks):
+        return b"".join(chunks if mode == "sync" else [chunk async for chunk in chunks])
+
+    return read

@@ -1,0 +1,99 @@
+"""Where a bucket's requests go, and what is signed for them."""
+
+import httpx
+import pytest
+
+from cloudclient import ConfigurationError, OssAuth
+from cloudclient._auth.signatures import signature_of
+from tests.support import KEYS, STORAGE
+
+CASES = [
+    ("huawei", {}, None, "https://bkt.obs.ap-southeast-3.myhuaweicloud.com/k", "/bkt/k"),
+    (
+        "huawei",
+        {"region": "eu-west-101"},
+        None,
+        "https://bkt.obs.eu-west-101.myhuaweicloud.eu/k",
+        "/bkt/k",
+    ),
+    ("alibaba", {}, None, "https://bkt.oss-cn-hangzhou.aliyuncs.com/k", "/bkt/k"),
+    ("kingsoft", {}, None, "https://bkt.ks3-cn-shanghai.ksyuncs.com/k", "/bkt/k"),
+    ("kingsoft", {"region": "ap-singapore-1"}, None, "https://bkt.ks3-sgp.ksyuncs.com/k", "/bkt/k"),
+    (
+        "huawei",
+        {"endpoint": "https://s.example:5443"},
+        None,
+        "https://bkt.s.example:5443/k",
+        "/bkt/k",
+    ),
+    ("huawei", {"endpoint": {"obs": "http://[::1]:9"}}, None, "http://[::1]:9/bkt/k", "/bkt/k"),
+    ("alibaba", {"endpoint": "http://localhost:9"}, None, "http://localhost:9/bkt/k", "/bkt/k"),
+    (
+        "alibaba",
+        {"endpoint": {"oss": "https://oss-{region}-internal.aliyuncs.com"}},
+        None,
+        "https://bkt.oss-cn-hangzhou-internal.aliyuncs.com/k",
+        "/bkt/k",
+    ),
+    ("alibaba", {}, "cdn.example.com", "https://cdn.example.com/k", "/bkt/k"),
+    ("kingsoft", {"region": None}, "http://cdn.example.com", "http://cdn.example.com/k", "/bkt/k"),
+    (
+        "huawei",
+        {"region": None},
+        "cdn.example.com",
+        "https://cdn.example.com/k",
+        "/cdn.example.com/k",
+    ),
+]
+
+
+@pytest.mark.parametrize(("cloud", "options", "domain", "url", "signed"), CASES)
+async def test_the_host_and_the_signed_path(
+    cloud, options, domain, url, signed, make_client, make_http
+):
+    sent = []
+    transport = httpx.MockTransport(lambda request: sent.append(request) or httpx.Response(204))
+    client = make_client(cloud, http=make_http(transport=transport), **options)
+    await client.bucket("bkt", domain=domain).delete("k")
+    assert sent[0].url == url
+    assert signed in signature_of(sent[0]).steps.canonical_request.split("\n")
+
+
+@pytest.mark.parametrize(
+    ("options", "name", "domain", "named"),
+    [
+        ({}, "", None, "must not be empty"),
+        ({}, "a.example/b", None, "A bucket's name"),
+        ({}, "Reports", None, "A bucket's name"),
+        ({"region": None}, "bkt", None, "No Alibaba Cloud region"),
+        ({"region": "oss-cn-beijing"}, "bkt", None, "must be 'cn-beijing'"),
+        ({"endpoint": "https://a.example/b"}, "bkt", None, "with no path"),
+        ({"endpoint": "https://bkt.oss-cn-beijing.aliyuncs.com"}, "bkt", None, "names the bucket"),
+        ({}, "bkt", "other.oss-cn-beijing.aliyuncs.com", "names the bucket 'other'"),
+        ({}, "bkt", "oss-cn-beijing.aliyuncs.com", "is an endpoint"),
+    ],
+)
+async def test_what_cannot_be_addressed_is_refused(options, name, domain, named, make_client):
+    with pytest.raises((ValueError, ConfigurationError), match=named):
+        make_client("alibaba", **options).bucket(name, domain=domain)
+
+
+@pytest.mark.parametrize("store", STORAGE)
+@pytest.mark.parametrize("path", ["a.txt", "Photos/a.txt", "my_files/a"])
+def test_an_auth_makes_no_link_for_an_unknown_bucket(store, path):
+    with pytest.raises(ValueError, match="give the Auth bucket="):
+        STORAGE[store](KEYS).presign("GET", f"https://cdn.example.com/{path}")
+    assert STORAGE[store](KEYS, bucket="bkt").presign("GET", f"https://cdn.example.com/{path}")
+
+
+@pytest.mark.parametrize("region", ["oss-cn-beijing", "cn-beijing-internal"])
+def test_a_part_of_osss_host_is_no_region(region):
+    with pytest.raises(ValueError, match="must be 'cn-beijing'"):
+        OssAuth(KEYS, region=region)
+
+
+def test_only_oss_limits_a_link_to_a_week():
+    url, year = "https://127.0.0.1/bkt/k", 365 * 24 * 3600
+    assert all(STORAGE[store](KEYS).presign("GET", url, expires=year) for store in ("obs", "ks3"))
+    with pytest.raises(ValueError, match="1 to 604800"):
+        STORAGE["oss"](KEYS).presign("GET", url, expires=year)

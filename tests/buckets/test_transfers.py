@@ -1,0 +1,285 @@
+"""Objects that move in parts."""
+
+import asyncio
+import io
+import os
+import random
+import threading
+import time
+from types import SimpleNamespace
+
+import httpx
+import pytest
+
+from cloudclient import CloudError, ConflictError, NetworkError, NotFoundError, ServerError
+from cloudclient._buckets import parts
+from cloudclient.testing import Fault
+from tests.servers import serve
+
+DATA = random.Random(1).randbytes(5000)
+
+
+def in_chunks(data, size=700):
+    return (data[start : start + size] for start in range(0, len(data), size))
+
+
+def saved(path, data):
+    path.write_bytes(data)
+    return path
+
+
+def is_part(request, number):
+    return request.url.params.get("partNumber") == str(number)
+
+
+def is_completion(request):
+    return request.method == "POST" and "uploadId" in request.url.params
+
+
+async def test_seeded_keys_and_sizes_at_the_part_boundaries(bucket, wire, part, home):
+    chance, first = random.Random(21), part // 8
+    edges = [first, part, first + part, 2 * part, 9 * part, first + 9 * part]
+    sources = [bytes, bytearray, io.BytesIO, in_chunks, lambda data: saved(home / "in", data)]
+    for size in [0, 1, *(edge + off for edge in edges for off in (-1, 0, 1))]:
+        pieces = chance.choices(
+            [*"a +%?#&<>\"'/\\网~\r\n", "..", "//", "%2F"], k=chance.randint(1, 9)
+        )
+        key, data = "".join(pieces), chance.randbytes(size)
+        for source in chance.sample(sources, 2):
+            stored = await bucket.put(key, source(data))
+            assert wire.gateway.objects("bkt") == {key: data}
+        [listed], fetched = await bucket.list(), await bucket.download(key, home / "out")
+        assert {(i.key, i.size, i.etag) for i in (stored, listed, fetched)} == {
+            (key, size, stored.etag)
+        }
+        assert (home / "out").read_bytes() == data
+        await bucket.delete(key)
+    assert all("content-md5" in r.headers for r in wire.sent if r.method == "PUT")
+    assert (wire.unfinished, sorted(os.listdir(home))) == ({}, ["in", "out"])
+
+
+async def test_the_headers_progress_and_position_of_a_large_upload(bucket, wire, home):
+    calls, file = [], io.BytesIO(DATA)
+    file.seek(100)
+    headers = {"x-oss-forbid-overwrite": "true", "x-oss-request-payer": "requester"}
+    await bucket.put(
+        "a.csv", file, metadata={"a": "b"}, headers=headers, progress=lambda *n: calls.append(n)
+    )
+    assert (len(calls), calls[-1], calls == sorted(calls), file.closed) == (
+        5,
+        (4900, 4900),
+        True,
+        False,
+    )
+    assert ["x-oss-forbid-overwrite" in r.headers for r in wire.sent] == [True, *[False] * 5, True]
+    assert all("x-oss-request-payer" in request.headers for request in wire.sent)
+    info = await bucket.download("a.csv", str(home / "a"), progress=lambda *n: calls.append(n))
+    assert (info.content_type, info.metadata, calls[-1]) == ("text/csv", {"a": "b"}, (4900, 4900))
+    await bucket.put("b", in_chunks(DATA), progress=lambda *n: calls.append(n))
+    assert calls[-1] == (5000, None)
+
+
+async def test_async_sources(mode, bucket, gateway):
+    async def chunks():
+        for chunk in in_chunks(DATA):
+            yield chunk
+
+    async def read(size, file=io.BytesIO(DATA)):  # noqa: B008
+        return file.read(size)
+
+    for source in (chunks(), SimpleNamespace(read=read)):
+        if mode == "sync":
+            with pytest.raises(TypeError, match="only by an async client"):
+                await bucket.put("a", source)
+        else:
+            await bucket.put("a", source)
+            assert gateway.objects("bkt") == {"a": DATA}
+
+
+async def test_a_source_is_read_off_the_loop_and_not_far_ahead(bucket, wire, part):
+    ahead, threads = [], set()
+
+    def source():
+        for number in range(40):
+            ahead.append(number - sum(request.method == "PUT" for request in wire.sent))
+            threads.add(threading.current_thread())
+            yield bytes(part)
+
+    assert (await bucket.put("a", source())).size == 40 * part
+    assert (max(ahead) <= parts.AT_ONCE, threading.current_thread() in threads) == (True, False)
+
+
+def test_any_size_fits_in_ten_thousand_parts(monkeypatch):
+    monkeypatch.setattr(parts, "PART_SIZE", 1)
+    for size in (None, 500_001):
+        cutter = parts.Cutter(size)
+        cut = [*cutter.feed(bytes(500_001)), *cutter.finish()]
+        assert (len(cut) <= 10_000, sum(map(len, cut))) == (True, 500_001)
+
+
+async def test_only_the_failed_part_is_sent_again(bucket, wire, home):
+    def alter(request, answer):
+        third = is_part(request, 3) or request.headers.get("range", "").startswith("bytes=1152-")
+        if third and request.method not in failed:
+            failed.append(request.method)
+            raise httpx.ReadError("lost")
+        return answer(request)
+
+    failed, wire.alter = [], alter
+    await bucket.put("a", DATA)
+    await bucket.download("a", home / "a")
+    methods = [request.method for request in wire.sent]
+    assert (failed, methods.count("PUT"), methods.count("GET")) == (["PUT", "GET"], 6, 7)
+    assert (home / "a").read_bytes() == DATA
+
+
+async def test_a_part_that_is_damaged_on_the_way_is_sent_again(bucket, wire):
+    def alter(request, answer):
+        if is_part(request, 2) and not damaged:
+            damaged.append(httpx.Request("PUT", request.url, headers=request.headers, content=b"x"))
+            return answer(damaged[0])
+        return answer(request)
+
+    damaged, wire.alter = [], alter
+    await bucket.put("a", DATA)
+    assert (len(damaged), wire.gateway.objects("bkt")) == (1, {"a": DATA})
+
+
+def broken_source():
+    yield DATA
+    raise ZeroDivisionError
+
+
+FAILURE_IN_200 = b' \n<?xml version="1.0"?>\n<Error><Code>InternalError</Code></Error>'
+
+
+@pytest.mark.parametrize("what", ["part", "completion", "source", "progress"])
+async def test_a_failed_upload_is_aborted(what, bucket, wire):
+    def alter(request, answer):
+        if what == "part" and is_part(request, 2):
+            return httpx.Response(500)
+        if what == "completion" and is_completion(request):
+            return httpx.Response(200, content=FAILURE_IN_200)
+        return answer(request)
+
+    wire.alter, source = alter, broken_source() if what == "source" else DATA
+    with pytest.raises(ServerError if what in ("part", "completion") else ZeroDivisionError):
+        await bucket.put("a", source, progress=lambda done, total: 1 / (what != "progress"))
+    assert (wire.sent[-1].method, wire.unfinished, wire.gateway.objects("bkt")) == (
+        "DELETE",
+        {},
+        {},
+    )
+
+
+async def test_an_abort_that_fails_is_logged_and_hides_nothing(bucket, wire, caplog):
+    wire.alter = lambda r, answer: httpx.Response(500) if r.method == "DELETE" else answer(r)
+    with pytest.raises(ZeroDivisionError):
+        await bucket.put("a", broken_source())
+    assert f"{next(iter(wire.unfinished))[1]} could not be aborted" in caplog.text
+
+
+@pytest.mark.parametrize("replaced", [False, True])
+async def test_a_completion_whose_reply_is_lost(replaced, bucket, wire):
+    def alter(request, answer):
+        response = answer(request)
+        if is_completion(request) and response.is_success:
+            if replaced:
+                wire.gateway._account.buckets["bkt"].objects["a"].etag = "another"
+            raise httpx.ReadError("lost")
+        return response
+
+    wire.alter = alter
+    if replaced:
+        with pytest.raises(CloudError, match="NoSuchUpload") as caught:
+            await bucket.put("a", DATA)
+        assert caught.value.may_have_acted
+    else:
+        assert (await bucket.put("a", DATA)).etag.endswith("-5")
+
+
+@pytest.mark.parametrize("size", [30_000, 50_000])
+async def test_a_file_that_changes_size_is_an_error(size, bucket, wire, home):
+    path = saved(home / "a", bytes(40_000))
+    wire.alter = lambda request, answer: os.truncate(path, size) or answer(request)
+    with pytest.raises(CloudError, match="changed size"):
+        await bucket.put("a", path)
+    assert (wire.unfinished, wire.gateway.objects("bkt")) == ({}, {})
+
+
+@pytest.mark.parametrize("mode", ["async"])
+@pytest.mark.parametrize("direction", ["put", "download"])
+async def test_a_cancelled_transfer_leaves_nothing(direction, cloud, make_client, wire, home):
+    gateway = wire.gateway
+    bucket = make_client(cloud, gateway=gateway).bucket("bkt")
+    await bucket.put("a", DATA)
+    gateway.inject(None, None, Fault.delay(20))
+    work = bucket.put("b", DATA) if direction == "put" else bucket.download("a", home / "a")
+    task = asyncio.create_task(work)
+    while gateway._faults:
+        await asyncio.sleep(0.001)
+    task.cancel()
+    with pytest.raises(asyncio.CancelledError):
+        await task
+    assert (wire.unfinished, list(gateway.objects("bkt")), os.listdir(home)) == ({}, ["a"], [])
+
+
+@pytest.mark.parametrize("obeys_if_match", [True, False])
+async def test_a_download_never_mixes_versions(obeys_if_match, bucket, wire, home):
+    def alter(request, answer):
+        if "if-match" in request.headers:
+            wire.gateway._account.buckets["bkt"].objects["a"].etag = "another"
+            if not obeys_if_match:
+                del request.headers["if-match"]
+        return answer(request)
+
+    await bucket.put("a", DATA)
+    wire.alter, path = alter, saved(home / "a", b"earlier")
+    with pytest.raises(ConflictError):
+        await bucket.download("a", path)
+    with pytest.raises(NotFoundError):
+        await bucket.download("absent", path)
+    assert (path.read_bytes(), os.listdir(home)) == (b"earlier", ["a"])
+
+
+async def test_where_a_download_goes(bucket, wire, home):
+    await bucket.put("a", DATA)
+    saved(home / "real", b"").chmod(0o600)
+    (home / "link").symlink_to(home / "real")
+    await bucket.download("a", home / "link")
+    assert ((home / "real").read_bytes(), (home / "real").stat().st_mode & 0o777) == (DATA, 0o600)
+    wire.sent.clear()
+    with pytest.raises(ValueError, match="must name a file"):
+        await bucket.download("a", home)
+    with pytest.raises(FileNotFoundError, match=r"absent.b"):
+        await bucket.download("a", home / "absent" / "b")
+    assert wire.sent == []
+
+
+@pytest.mark.parametrize("stalls", [False, True])
+async def test_only_a_transfer_that_stalls_times_out(stalls, make_client):
+    def drip(connection, head, body):
+        connection.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 24\r\n\r\n")
+        for _ in range(0 if stalls else 24):
+            time.sleep(0.05)
+            connection.sendall(b"a")
+
+    with serve(drip) as server:
+        bucket = make_client("huawei", endpoint=server.url, timeout=0.8, max_retries=0).bucket(
+            "bkt"
+        )
+        if stalls:
+            with pytest.raises(NetworkError, match="timed out"):
+                await bucket.get("a")
+        else:
+            assert await bucket.get("a") == b"a" * 24
+
+
+async def test_parts_of_several_slices_over_tls(cloud, make_client, wire, tls, home, monkeypatch):
+    monkeypatch.setattr(parts, "PART_SIZE", 300_000)
+    data = DATA * 200
+    with wire.gateway.serve(tls=tls) as url:
+        bucket = make_client(cloud, endpoint=url, max_connections=2).bucket("bkt")
+        await bucket.put("a", data)
+        await bucket.download("a", home / "a")
+    assert (home / "a").read_bytes() == data

@@ -1,0 +1,78 @@
+"""The vendors' storage SDKs against our gateway: each side reads what the other wrote."""
+
+import random
+
+import pytest
+
+import cloudclient
+from cloudclient._signing.encoding import parse_query
+from cloudclient.testing._serving import serving
+from tests.support import KEYS, REGIONS
+from tests.vendors.stores import BUCKET, STORES
+
+SOME_KEYS = ["a.html", "a b+c%20?#&=.txt", "a//b", "网/络", "<a>'\"", "~*()"]
+LARGE = random.Random(1).randbytes(20 * 1024 * 1024)
+
+
+@pytest.fixture
+def sent():
+    return []
+
+
+@pytest.fixture
+def sides(cloud, gateway, sent):
+    gateway.add_bucket(BUCKET)
+    kind = getattr(cloudclient, f"{cloud.title()}Client")
+    with (
+        serving(lambda request: sent.append(request) or gateway._handle(request)) as url,
+        kind(KEYS, region=REGIONS[cloud], endpoint=url) as client,
+    ):
+        theirs = STORES[cloud](url)
+        theirs.parts = {"part_size": 8 * 1024 * 1024}  # KS3's are 100 MiB by default.
+        yield client.bucket(BUCKET), theirs
+
+
+def test_we_read_what_they_wrote(sides, home):
+    ours, theirs = sides
+    for key in SOME_KEYS:
+        theirs.put(key, key.encode(), {"a": "b c%"})
+        assert (ours.get(key), ours.head(key).metadata) == (key.encode(), {"a": "b c%"})
+    assert [item.key for item in ours.iter(2)] == sorted(SOME_KEYS)
+    (home / "in").write_bytes(LARGE)
+    theirs.upload("large", home / "in")
+    assert "-" in ours.download("large", home / "out").etag  # It went in parts.
+    assert (home / "out").read_bytes() == LARGE
+
+
+def test_they_read_what_we_wrote(sides, home):
+    ours, theirs = sides
+    for key in SOME_KEYS:
+        ours.put(key, key.encode(), metadata={"a": "b c%"})
+        assert (theirs.get(key), theirs.metadata(key)) == (key.encode(), {"a": "b c%"})
+    assert theirs.keys() == sorted(SOME_KEYS)
+    assert ours.put("large", LARGE).etag.endswith("-3")
+    theirs.download("large", home / "out")
+    assert (home / "out").read_bytes() == LARGE
+
+
+def test_our_requests_are_theirs(sides, sent, home):
+    def shapes():
+        found = {
+            (r.method, r.path, *sorted(n for n, _ in parse_query(r.query) if n != "encoding-type"))
+            for r in sent
+            if r.method != "HEAD"  # Huawei's SDK looks at the bucket before an upload.
+        }
+        sent.clear()
+        return found
+
+    ours, theirs = sides
+    (home / "in").write_bytes(LARGE)
+    seen = []
+    for side, upload in ((ours, ours.put), (theirs, theirs.upload)):
+        for key in SOME_KEYS:
+            side.put(key, b"a")
+            side.get(key)
+            side.delete(key)
+        upload("large", home / "in")
+        seen.append(shapes())
+    assert seen[0] == seen[1]
