@@ -78,8 +78,8 @@ def oldest(session):
 @nox.session(**FULL)
 def vendors(session):
     """The vendors' signers and SDKs, and moto, as oracles."""
-    session.install("-e", ".", *group("tests", "vendors"))
-    session.run("pytest", "-q", "-W", "ignore", "tests/vendors")
+    session.install("-e", ".", *group("tests", "vendors", "lint", "types"))
+    session.run(*PYTEST, "-W", "ignore", "tests/vendors")
 
 
 @nox.session(venv_backend="virtualenv", **FULL)  # These tests use pip, as most users do.

@@ -14,7 +14,7 @@ from typing import IO, Any
 from .._calls.flow import Blocking, Flow
 from .._errors import CloudError
 
-PART_SIZE = 8 * 1024 * 1024
+PART_SIZE = 5 * 1024 * 1024
 MAX_PARTS = 10_000
 AT_ONCE = 8
 

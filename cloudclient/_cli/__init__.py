@@ -20,6 +20,7 @@ _KEYS = "Keys come from the environment or the cloud's own files, never from fla
 _COMMANDS = {
     "demo": ("demo", "tour the SDK against a local gateway; needs no account"),
     "check": ("check", "find out why the SDK does not work here, with reads only"),
+    "generate": ("generate", "write a typed client for operations of a vendor's package"),
     "list": ("listing", "print the VPCs or the subnets of your account"),
     "sign": ("sign", "print a signed curl command, valid for about 15 minutes"),
 }

@@ -30,6 +30,7 @@ class CallOptions(TypedDict, total=False):
     query: Params
     json: Any
     check: bool
+    hosts: Mapping[str, str] | None
 
 
 def named_action(options: RequestOptions) -> dict[str, str]:
@@ -84,9 +85,8 @@ class CallBuilder(RequestBuilder):
         version = arguments.api_version(version)
         params = arguments.mapping("params", options.get("params"))
         query, json = arguments.mapping("query", options.get("query")), options.get("json")
-        method = options.get("method") or self._usual_method(
-            self._service(service).name, json is not None
-        )
+        target = self._service(service, options.get("hosts"))
+        method = options.get("method") or self._usual_method(target.name, json is not None)
         method = arguments.word("method", method).upper()
         if json is not None and (params or method == "GET"):
             raise ValueError(
@@ -95,7 +95,7 @@ class CallBuilder(RequestBuilder):
             )
         operation = Operation(
             f"{self.cloud}.{service} {action}",
-            self._service(service),
+            target,
             method,
             "/",
             Reply.json,

@@ -41,6 +41,8 @@ class CallMethods(RequestMethods[A]):
             json: A JSON body, for an action that takes one in place of `params`.
             idempotent: Whether the action is safe to send again when it may have arrived.
             check: Raise for a failure that Alibaba reports inside a 200.
+            hosts: The service's host by region, with "*" for any other, if ours is not right.
+                The client's `endpoint` outranks it.
 
         Raises:
             ValueError: An argument is not valid. Nothing was sent.
@@ -109,6 +111,8 @@ class AsyncCallMethods(AsyncRequestMethods[A]):
             json: A JSON body, for an action that takes one in place of `params`.
             idempotent: Whether the action is safe to send again when it may have arrived.
             check: Raise for a failure that Alibaba reports inside a 200.
+            hosts: The service's host by region, with "*" for any other, if ours is not right.
+                The client's `endpoint` outranks it.
 
         Raises:
             ValueError: An argument is not valid. Nothing was sent.

@@ -22,6 +22,7 @@ from .._paging.pager import Pager
 from .._signing.encoding import Pairs, parse_query
 from .bodies import body_from
 from .endpoints import Endpoints
+from .hosts import irregular_host
 
 if TYPE_CHECKING:
     from .._buckets.requests import BucketRequests
@@ -47,6 +48,7 @@ class RestOptions(TypedDict, total=False):
     files: Any
     headers: Mapping[str, str] | None
     idempotent: bool | None
+    hosts: Mapping[str, str] | None
 
 
 class RequestOptions(RestOptions, total=False):
@@ -66,7 +68,7 @@ class RequestBuilder(ABC):
     def __init__(self, caller: Caller, endpoints: Endpoints) -> None:
         self._caller = caller
         self._endpoints = endpoints
-        self._services: dict[str, Service] = {}
+        self._services: dict[tuple[str, str | None], Service] = {}
 
     def request(
         self, method: str, path: str, service: str, model: type[T] | None, options: RequestOptions
@@ -118,7 +120,7 @@ class RequestBuilder(ABC):
         idempotent = options.get("idempotent")
         operation = Operation(
             f"{self.cloud}.{service} {method}",
-            self._service(service),
+            self._service(service, options.get("hosts")),
             method,
             path,
             Reply.json,
@@ -144,13 +146,16 @@ class RequestBuilder(ABC):
                 )
         return path, parse_query(query)
 
-    def _service(self, name: str) -> Service:
-        if name not in self._services:
-            service = self._make_service(arguments.service_name(name))
+    def _service(self, name: str, hosts: Mapping[str, str] | None = None) -> Service:
+        host = irregular_host({name: hosts}, name, self._endpoints.known_region) if hosts else None
+        if (name, host) not in self._services:
+            if host is not None:
+                arguments.word("A host in hosts", host.replace("{region}", "region"))
+            service = self._make_service(arguments.service_name(name), host and f"https://{host}")
             if not self._endpoints.names(name, service.name):
                 service = self._derived(service)
-            self._services[name] = service
-        return self._services[name]
+            self._services[name, host] = service
+        return self._services[name, host]
 
     def _derived(self, service: Service) -> Service:
         """Check a service whose host we made from its name, and note where the host came from."""
@@ -175,7 +180,8 @@ class RequestBuilder(ABC):
         return self._caller.call(operation)
 
     @abstractmethod
-    def _make_service(self, name: str) -> Service: ...
+    def _make_service(self, name: str, url: str | None) -> Service:
+        """Address a service at the client's `endpoint`, or else at `url` or its usual host."""
 
     @abstractmethod
     def _store(self) -> Store: ...

@@ -46,6 +46,8 @@ class RequestMethods(SyncClient[A]):
                 default a GET or a HEAD is, where the cloud does not use them for actions.
             action, version: The name and version of the API, on Alibaba and Kingsoft.
             check: Raise for a failure that Alibaba reports inside a 200.
+            hosts: The service's host by region, with "*" for any other, if ours is not right.
+                The client's `endpoint` outranks it.
 
         Raises:
             ValueError: An argument is not valid. Nothing was sent.
@@ -133,6 +135,8 @@ class AsyncRequestMethods(AsyncClient[A]):
                 default a GET or a HEAD is, where the cloud does not use them for actions.
             action, version: The name and version of the API, on Alibaba and Kingsoft.
             check: Raise for a failure that Alibaba reports inside a 200.
+            hosts: The service's host by region, with "*" for any other, if ours is not right.
+                The client's `endpoint` outranks it.
 
         Raises:
             ValueError: An argument is not valid. Nothing was sent.

@@ -18,7 +18,7 @@ from .._signing.scheme import Message
 from .._signing.storage import StorageScheme
 from ._cloud import WINDOW, Received, Refused, Server
 from ._faults import Declined
-from ._objects import StoredBucket, StoredObject, byte_range, checked_etag
+from ._objects import StoredBucket, StoredObject, byte_range, checked_etag, md5
 
 _KEPT = ("cache-control", "content-disposition", "content-encoding", "content-type", "expires")
 
@@ -190,7 +190,8 @@ class Store(Server):
     ) -> httpx.Response:
         match request.method, query.get("uploadId"):
             case "POST", None:
-                fields = [("UploadId", bucket.start(key, self._kept(request)))]
+                name = self.encode(key) if query.get("encoding-type") else key
+                fields = [("Key", name), ("UploadId", bucket.start(key, self._kept(request)))]
                 return self.reply(request, 200, _document("InitiateMultipartUploadResult", fields))
             case "PUT", str(id):
                 etag = checked_etag(request.body, request.header("content-md5"))
@@ -199,6 +200,11 @@ class Store(Server):
             case "POST", str(id):
                 fields = [("ETag", f'"{bucket.complete(key, id, request.body, self._now()).etag}"')]
                 return self.reply(request, 200, _document("CompleteMultipartUploadResult", fields))
+            case "GET", str(id):
+                parts = sorted(bucket.parts(key, id).items())
+                listed = [[("PartNumber", n), ("ETag", f'"{md5(part)}"')] for n, part in parts]
+                body = _document("ListPartsResult", [("Part", entry) for entry in listed])
+                return self.reply(request, 200, body)
             case "DELETE", str(id):
                 bucket.parts(key, id)
                 del bucket.uploads[key, id]

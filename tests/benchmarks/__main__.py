@@ -9,7 +9,16 @@ from importlib import import_module, metadata
 
 from tests.benchmarks import server, trust
 
-GROUPS = ("throttling", "transfers", "startup", "listing", "concurrency", "signing", "memory")
+GROUPS = (
+    "throttling",
+    "transfers",
+    "startup",
+    "generated",
+    "listing",
+    "concurrency",
+    "signing",
+    "memory",
+)
 
 
 def run(group, url):

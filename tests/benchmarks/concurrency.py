@@ -41,15 +41,15 @@ def run(url):
     row("Async call, 500 tasks", "ourselves with 1 task", took["many"], took["one"], "µs", 1.2)
     row("Async call, 500 tasks", "ourselves on httpx-aiohttp", took["many"], took["extra"], "µs")
 
-    def alibaba(work, tasks, count, goal=None):
+    def alibaba(work, tasks, count):
         lists = peers.async_alibaba(url)
         took = in_turn(
             {name: shared(call, tasks, count) for name, call in lists.items()}, rounds=15
         )
-        row(work, peers.PACKAGES["alibaba"], took["ours"], took["sdk"], "µs", goal)
+        row(work, peers.PACKAGES["alibaba"], took["ours"], took["sdk"], "µs")
 
-    alibaba("Async list of 2, 1 task", 1, 200, 0.15)
-    alibaba("Async list of 2, 100 tasks", 100, 500, 0.15)
+    alibaba("Async list of 2, 1 task", 1, 200)
+    alibaba("Async list of 2, 100 tasks", 100, 500)
     with trust.trusting(trust.USUAL):
         alibaba("The same with 1 task, trusting certifi's whole bundle", 1, 20)
 

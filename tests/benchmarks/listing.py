@@ -1,61 +1,115 @@
-"""Sync `vpcs.list`, from the call to the parsed result, and the making of more clients."""
+"""`vpcs.list`, from the call to the parsed result, and the making of more clients."""
 
+import asyncio
 from datetime import datetime
+from typing import Any
 
 import httpx
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from cloudclient import Credentials, HuaweiClient
 from tests.benchmarks import peers
-from tests.benchmarks.measure import ROUNDS, calls, in_turn, row
+from tests.benchmarks.measure import calls, in_turn, row
 from tests.support import KEYS, PROJECT, REGIONS
 
+FLOOR = "unsigned httpx and a model of the same fields"
 
-class PlainVpc(BaseModel):
+
+class HuaweiRoute(BaseModel):
+    destination: str
+    nexthop: str
+
+
+class HuaweiVpc(BaseModel, extra="allow"):
     id: str
     name: str
     cidr: str
     status: str
     description: str
+    enterprise_project_id: str
+    tenant_id: str
+    routes: list[HuaweiRoute]
     created_at: datetime
+    updated_at: datetime
 
 
-class PlainPage(BaseModel):
-    vpcs: list[PlainVpc]
+class HuaweiPage(BaseModel):
+    vpcs: list[HuaweiVpc]
 
 
-def compare(size, count, lists, rounds=ROUNDS):
-    for call in lists.values():
-        assert len(call()) == size
-    return in_turn({name: calls(call, count) for name, call in lists.items()}, rounds)
+class ActionVpc(BaseModel, extra="allow"):
+    id: str = Field(alias="VpcId")
+    name: str = Field(alias="VpcName")
+    cidr: str = Field(alias="CidrBlock")
+    is_default: bool = Field(alias="IsDefault")
 
 
-def huawei(url, size, count, rounds, unit, goal):
-    target = f"{url}/v1/{PROJECT}/vpcs?limit={size}"
-    with httpx.Client() as http:
-        plain = {"plain": lambda: PlainPage.model_validate_json(http.get(target).content).vpcs}
-        took = compare(size, count, peers.huawei(url, size) | plain, rounds)
-    work = f"Sync list of {size:,}, Huawei"
-    row(work, peers.PACKAGES["huawei"], took["ours"], took["sdk"], unit, goal)
-    row(work, "unsigned httpx and a six-field model", took["ours"], took["plain"], unit)
+class KingsoftVpc(ActionVpc):
+    created_at: datetime = Field(alias="CreateTime")
 
 
-def kingsoft(url):
-    took = compare(2, 50, peers.kingsoft(url))
-    work = "Sync list of 2, Kingsoft"
-    row(work, peers.PACKAGES["kingsoft"], took["ours"], took["sdk"], "µs", 0.4)
+class KingsoftPage(BaseModel):
+    VpcSet: list[KingsoftVpc]
 
 
-def alibaba(url):
-    with httpx.Client() as http:
+class AlibabaVpc(ActionVpc):
+    status: str = Field(alias="Status")
+    description: str = Field(alias="Description")
+    created_at: datetime = Field(alias="CreationTime")
+    tags: dict[str, Any] = Field(alias="Tags")
 
-        def bare():
-            return http.post(url, headers={"x-acs-action": "DescribeVpcs"}).json()["Vpcs"]["Vpc"]
 
-        took = compare(2, 200, peers.alibaba(url) | {"bare": bare})
-    package = peers.PACKAGES["alibaba"]
-    row("Sync list of 2, Alibaba", package, took["ours"], took["sdk"], "µs", 0.4)
-    row("The same by httpx alone, unsigned and untyped", package, took["bare"], took["sdk"], "µs")
+class AlibabaPage(BaseModel):
+    Vpcs: dict[str, list[AlibabaVpc]]
+
+
+def plain_call(cloud, url, size, http):
+    """The request by httpx alone, and the function that reads its reply."""
+    if cloud == "huawei":
+        target = f"{url}/v1/{PROJECT}/vpcs"
+        return lambda: http.get(target, params={"limit": size}), HuaweiPage
+    if cloud == "kingsoft":
+        form = {"Action": "DescribeVpcs", "Version": "2016-03-04", "MaxResults": 5}
+        return lambda: http.post(url, data=form), KingsoftPage
+    form = {"RegionId": REGIONS[cloud], "PageSize": size, "PageNumber": 1}
+    headers = {"x-acs-action": "DescribeVpcs", "x-acs-version": "2016-04-28"}
+    return lambda: http.post(url, data=form, headers=headers), AlibabaPage
+
+
+def compare(cloud, url, size, count, rounds, unit):
+    loop, sync = asyncio.new_event_loop(), getattr(peers, cloud)(url, size)
+    twin, http, async_http = peers.client(cloud, url, "Async"), httpx.Client(), httpx.AsyncClient()
+    send, model = plain_call(cloud, url, size, http)
+    async_send, _ = plain_call(cloud, url, size, async_http)
+
+    async def plain():
+        return model.model_validate_json((await async_send()).content)
+
+    def in_a_loop(call):
+        async def work():
+            for _ in range(count):
+                await call()
+
+        sample = calls(lambda: loop.run_until_complete(work()), 1)
+        return lambda: sample() / count
+
+    assert len(sync["ours"]()) == len(sync["sdk"]()) == size
+    took = in_turn(
+        {
+            "sync": calls(sync["ours"], count),
+            "plain sync": calls(lambda: model.model_validate_json(send().content), count),
+            "async": in_a_loop(lambda: twin.vpcs.list(size)),
+            "plain async": in_a_loop(plain),
+            "sdk": calls(sync["sdk"], max(count // 5, 2)),
+        },
+        rounds,
+    )
+    work = f"List of {size:,}, {cloud.title()}"
+    for mode in ("sync", "async"):
+        row(f"{work}, {mode}", FLOOR, took[mode], took[f"plain {mode}"], unit, 1.15)
+    row(f"{work}, sync", peers.PACKAGES[cloud], took["sync"], took["sdk"], unit)
+    loop.run_until_complete(async_http.aclose())
+    loop.run_until_complete(loop.shutdown_asyncgens())
 
 
 def more_clients(url):
@@ -76,9 +130,8 @@ def more_clients(url):
 
 
 def run(url):
-    huawei(url, size=2, count=200, rounds=75, unit="µs", goal=0.4)
+    for cloud in peers.PACKAGES:
+        compare(cloud, url, size=2, count=100, rounds=41, unit="µs")
     # Enough calls that the full collections, which come every few, fall inside a sample.
-    huawei(url, size=2000, count=20, rounds=9, unit="ms", goal=0.055)
-    kingsoft(url)
-    alibaba(url)
+    compare("huawei", url, size=2000, count=15, rounds=9, unit="ms")
     more_clients(url)

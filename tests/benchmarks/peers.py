@@ -29,20 +29,20 @@ def huawei(url, size=2):
     }
 
 
-def kingsoft(url):
+def kingsoft(url, size=2):
     client = KingsoftClient(KEYS, region=REGIONS["kingsoft"], endpoint=url, max_retries=0)
     sdk, models = sdks.kingsoft(url)
     return {
-        "ours": lambda: client.vpcs.list(limit=2),
+        "ours": lambda: client.vpcs.list(limit=size),
         "sdk": lambda: json.loads(sdk.DescribeVpcs(models.DescribeVpcsRequest()))["VpcSet"],
     }
 
 
-def alibaba(url):
+def alibaba(url, size=2):
     client = AlibabaClient(KEYS, region=REGIONS["alibaba"], endpoint=url, max_retries=0)
     sdk, models = sdks.alibaba(url)
     return {
-        "ours": lambda: client.vpcs.list(limit=2),
+        "ours": lambda: client.vpcs.list(limit=size),
         "sdk": lambda: sdk.describe_vpcs(_describe(models)).body.vpcs.vpc,
     }
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import ssl
 import subprocess
 import sys
@@ -70,6 +71,14 @@ def huawei(target):
     return http({"vpcs": [replies.huawei_vpc(number) for number in range(start, end)]})
 
 
+@lru_cache(maxsize=4)
+def servers(is_huawei, count):
+    if is_huawei:
+        return http({"count": count, "servers": [*map(replies.huawei_server, range(count))]})
+    found = [*map(replies.alibaba_server, range(count))]
+    return http({"RequestId": replies.REQUEST_ID, "Instances": {"Instance": found}})
+
+
 async def download(writer, mebibytes):
     writer.write(head_of(mebibytes << 20, "application/octet-stream"))
     for _ in range(mebibytes):
@@ -81,8 +90,9 @@ async def talk(reader, writer):
     with suppress(asyncio.IncompleteReadError, asyncio.CancelledError, OSError):
         while head := (await reader.readuntil(b"\r\n\r\n")).decode().lower():
             left = int(head.partition("content-length:")[2].partition("\r")[0] or 0)
+            body = b""
             while left:
-                left -= len(await reader.readexactly(min(left, 2**16)))
+                left -= len(body := await reader.readexactly(min(left, 2**16)))
             target = head.split()[1]
             if target.startswith("/limit/"):
                 writer.write(http(Limit.set(*target.split("/")[2:])))
@@ -90,6 +100,9 @@ async def talk(reader, writer):
                 writer.write(refusal)
             elif "/sts/aws4" in head:
                 writer.write(head_of(len(STS), "text/xml") + STS)
+            elif "/cloudservers" in target or "describeinstances" in head:
+                size = re.search(r"(?i)(?:limit|pagesize)=(\d+)", target + body.decode())[1]
+                writer.write(servers("/cloudservers" in target, int(size)))
             elif "/vpcs" in target:
                 writer.write(huawei(target))
             elif target.startswith("/mebibytes/"):

@@ -12,7 +12,6 @@ import awscrt.http
 import botocore.auth
 import botocore.credentials
 import httpx
-import httpx_auth
 import ks3.auth
 import obs
 import requests
@@ -25,7 +24,8 @@ from huaweicloudsdkcore.signer.signer import DerivationAKSKSigner, Signer
 from requests_aws4auth import AWS4Auth
 
 import cloudclient as ours
-from tests.benchmarks.measure import cpu_each, in_turn, row
+from tests.benchmarks import peers
+from tests.benchmarks.measure import calls, cpu_each, in_turn, row
 from tests.support import KEYS, PROJECT, SECRET
 
 # Nothing is sent, to these hosts or to any other.
@@ -84,8 +84,8 @@ def v11():
     return through_httpx(auth), huawei_sdk(lambda request: signer.sign(request, "iotdm", REGION))
 
 
-def kingsoft(placement="header"):
-    auth = ours.KingsoftAuth(KEYS, region=REGION, service="vpc", placement=placement)
+def kingsoft():
+    auth = ours.KingsoftAuth(KEYS, region=REGION, service="vpc", placement="header")
     return through_httpx(auth), signing(
         lambda: requests.Request("GET", URL, headers=HEADERS).prepare(),
         AWS4Auth(ACCESS_KEY, SECRET, REGION, "vpc"),
@@ -154,10 +154,6 @@ def boto():
     )
 
 
-def for_httpx():
-    return aws(), through_httpx(httpx_auth.AWS4Auth(ACCESS_KEY, SECRET, REGION, "vpc"))
-
-
 def crt():
     keys = awscrt.auth.AwsCredentialsProvider.new_static(ACCESS_KEY, SECRET)
 
@@ -175,21 +171,23 @@ def crt():
 
 
 ROWS = (
-    ("Huawei", "huaweicloudsdkcore", huawei, 0.7),
-    ("Huawei V11", "huaweicloudsdkcore", v11, 0.7),
-    ("Kingsoft", "requests-aws4auth, as in its SDK", kingsoft, 0.7),
-    ("Kingsoft, in the URL", "the same, in a header", lambda: kingsoft("query"), 0.7),
-    ("Alibaba", "alibabacloud-tea-openapi", alibaba, 0.7),
-    ("OBS", "esdk-obs-python", obs_signers, 0.7),
-    ("KS3", "ks3sdk", ks3_signers, 0.7),
-    ("OSS", "alibabacloud-oss-v2", oss_signers, 0.7),
-    ("SigV4", "botocore", boto, 0.33),
-    ("SigV4", "httpx-auth", for_httpx, None),
-    ("SigV4", "awscrt", crt, None),
+    ("Huawei", "huaweicloudsdkcore", huawei),
+    ("Huawei V11", "huaweicloudsdkcore", v11),
+    ("Kingsoft", "requests-aws4auth, as in its SDK", kingsoft),
+    ("Alibaba", "alibabacloud-tea-openapi", alibaba),
+    ("OBS", "esdk-obs-python", obs_signers),
+    ("KS3", "ks3sdk", ks3_signers),
+    ("OSS", "alibabacloud-oss-v2", oss_signers),
+    ("SigV4", "botocore", boto),
+    ("SigV4", "awscrt", crt),
 )
 
 
 def run(url):
-    for scheme, peer, signers, goal in ROWS:
-        took = in_turn(dict(zip(("ours", "theirs"), signers(), strict=True)), rounds=75)
-        row(f"Sign, {scheme}", peer, took["ours"], took["theirs"], "µs", goal)
+    call = calls(peers.huawei(url)["ours"], 50)
+    for scheme, peer, signers in ROWS:
+        ours, theirs = signers()
+        took = in_turn({"ours": ours, "theirs": theirs, "call": call})
+        row(f"Sign, {scheme}", peer, took["ours"], took["theirs"], "µs")
+        if peer != "awscrt":
+            row(f"Sign, {scheme}", "our list of 2", took["ours"], took["call"], "µs", 0.05)

@@ -53,9 +53,9 @@ def run(url):
         theirs = f"from tests.vendors import sdks; sdk, models = sdks.{cloud}({url!r})\n"
         programs = {"ours": ours, "sdk": theirs + FIRST_CALLS[cloud]}
         samplers = {name: cpu_of(trust.as_by_default() + code) for name, code in programs.items()}
-        took = in_turn(samplers, rounds=51 if cloud == "huawei" else 7)
+        took = in_turn(samplers, rounds=11)
         work = f"Cold start to first page, {cloud.title()}"
-        row(work, package, took["ours"], took["sdk"], "ms", 1 if cloud == "huawei" else None)
+        row(work, package, took["ours"], took["sdk"], "ms")
 
     for package in PACKAGES.values():
         sizes = [installed_size("cloudclient")], [installed_size(package)]

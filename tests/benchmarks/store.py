@@ -62,6 +62,15 @@ class Connection(StreamRequestHandler):
             inside = f"<Key>{asked[0][1:]}</Key><UploadId>1</UploadId><ETag>a-1</ETag>"
             body = f"<{root}MultipartUploadResult>{inside}</{root}MultipartUploadResult>"
             self.start(200, len(body), checksums(size), body.encode())
+        elif "uploadId" in target:  # Kingsoft's SDK lists the parts, which are of 100 MiB.
+            sizes = [min(size - start, 100 * MIB) for start in range(0, size, 100 * MIB)]
+            parts = "".join(
+                f"<Part><PartNumber>{number}</PartNumber><ETag>a</ETag><Size>{part}</Size>"
+                f"<ChecksumCRC64ECMA>{max(checksums(part).values())}</ChecksumCRC64ECMA></Part>"
+                for number, part in enumerate(sizes, 1)
+            )
+            body = f"<ListPartsResult>{parts}</ListPartsResult>"
+            self.start(200, len(body), {}, body.encode())
         else:
             self.send_object(method, size, re.findall(r"\d+", headers.get("range", "")))
 

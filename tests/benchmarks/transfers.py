@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import alibabacloud_oss_v2 as oss
+import httpx
 from alibabacloud_oss_v2.aio import AsyncClient
 
 from cloudclient._buckets.parts import AT_ONCE
@@ -19,6 +20,7 @@ from tests.vendors.stores import BUCKET, STORES
 
 PACKAGES = {"huawei": "esdk-obs-python", "alibaba": "alibabacloud-oss-v2", "kingsoft": "ks3sdk"}
 SIZE, CAP = 512, 25
+FLOOR = "unsigned httpx, a client for each task"
 
 
 def timed(work, clock):
@@ -98,6 +100,15 @@ def small(url, loop):
     async_oss = AsyncClient(STORES["alibaba"](url).config)
     works = {PACKAGES[c]: partial(in_threads, kind(url).get) for c, kind in STORES.items()}
     works["alibabacloud-oss-v2, async"] = partial(in_tasks, get_by_oss)
+    idle = [httpx.AsyncClient() for _ in range(at_once)]
+
+    async def get_by_httpx(key):
+        http = idle.pop()
+        content = (await http.get(f"{url}/{BUCKET}/{key}")).content
+        idle.append(http)
+        return content
+
+    works[FLOOR] = partial(in_tasks, get_by_httpx)
     twins = {
         "sync": partial(in_threads, client("alibaba", url).bucket(BUCKET).get),
         "async": partial(in_tasks, client("alibaba", url, "Async").bucket(BUCKET).get),
@@ -107,7 +118,7 @@ def small(url, loop):
     for peer in works:
         for twin in twins:
             work = f"{count:,} gets of 4 KiB, {at_once} at once, {twin}, wall time"
-            row(work, peer, took[twin], took[peer], "s", 0.9)
+            row(work, peer, took[twin], took[peer], "s", None if peer == FLOOR else 0.9)
 
 
 def memory(url):

@@ -103,7 +103,7 @@ def done(result):
 
 
 class Ks3:
-    def __init__(self, url):
+    def __init__(self, url, checks=True):
         self.parts = {}
         url = httpx.URL(url)
         self.bucket = ks3.connection.Connection(
@@ -112,6 +112,7 @@ class Ks3:
             url.host,
             url.port,
             is_secure=url.scheme == "https",
+            enable_crc=checks,
             calling_format=ks3.connection.PathCallingFormat(),
         ).get_bucket(BUCKET)
 

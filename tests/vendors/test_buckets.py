@@ -8,7 +8,7 @@ import cloudclient
 from cloudclient._signing.encoding import parse_query
 from cloudclient.testing._serving import serving
 from tests.support import KEYS, REGIONS
-from tests.vendors.stores import BUCKET, STORES
+from tests.vendors.stores import BUCKET, STORES, Ks3
 
 SOME_KEYS = ["a.html", "a b+c%20?#&=.txt", "a//b", "网/络", "<a>'\"", "~*()"]
 LARGE = random.Random(1).randbytes(20 * 1024 * 1024)
@@ -27,7 +27,8 @@ def sides(cloud, gateway, sent):
         serving(lambda request: sent.append(request) or gateway._handle(request)) as url,
         kind(KEYS, region=REGIONS[cloud], endpoint=url) as client,
     ):
-        theirs = STORES[cloud](url)
+        # The gateway keeps no CRC, and Kingsoft's SDK cannot do without one that it checks.
+        theirs = Ks3(url, checks=False) if cloud == "kingsoft" else STORES[cloud](url)
         theirs.parts = {"part_size": 8 * 1024 * 1024}  # KS3's are 100 MiB by default.
         yield client.bucket(BUCKET), theirs
 
@@ -50,7 +51,7 @@ def test_they_read_what_we_wrote(sides, home):
         ours.put(key, key.encode(), metadata={"a": "b c%"})
         assert (theirs.get(key), theirs.metadata(key)) == (key.encode(), {"a": "b c%"})
     assert theirs.keys() == sorted(SOME_KEYS)
-    assert ours.put("large", LARGE).etag.endswith("-3")
+    assert ours.put("large", LARGE).etag.endswith("-4")
     theirs.download("large", home / "out")
     assert (home / "out").read_bytes() == LARGE
 
@@ -60,7 +61,8 @@ def test_our_requests_are_theirs(sides, sent, home):
         found = {
             (r.method, r.path, *sorted(n for n, _ in parse_query(r.query) if n != "encoding-type"))
             for r in sent
-            if r.method != "HEAD"  # Huawei's SDK looks at the bucket before an upload.
+            # Huawei's SDK looks at the bucket before an upload, and Kingsoft's lists its parts.
+            if r.method != "HEAD" and (r.method, "uploadId" in r.query) != ("GET", True)
         }
         sent.clear()
         return found

@@ -13,7 +13,7 @@ from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 from ..._signing.encoding import Pairs
 from .errors import ERRORS, MONITOR_ERRORS
-from .hosts import default_url
+from .hosts import BILLING, default_url
 
 if TYPE_CHECKING:
     from ..._buckets.store import Store
@@ -76,9 +76,10 @@ class AlibabaApi(CallBuilder):
 
         return store_at(self._endpoints)
 
-    def _make_service(self, name: str) -> Service:
+    def _make_service(self, name: str, url: str | None) -> Service:
         if name == _MONITOR:
-            url = self._endpoints.url(name, _MONITOR_HOST)
+            url = self._endpoints.url(name, url or _MONITOR_HOST)
             return Service(name, url, CloudMonitorScheme(), MONITOR_ERRORS)
-        url = self._endpoints.url(name, default_url(name.lower(), self._endpoints.known_region))
-        return Service(name, url, Acs3Scheme(), ERRORS, exact=name.lower() == "bssopenapi")
+        url = url or default_url(name.lower(), self._endpoints.known_region)
+        url = self._endpoints.url(name, url)
+        return Service(name, url, Acs3Scheme(), ERRORS, exact=name.lower() in BILLING)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from ..._client.hosts import Hosts, irregular_host
 
+BILLING = frozenset({"bssopenapi"})
+
 _USUAL = "{service}.{region}"
 _CENTRAL = "{service}"
 _ABROAD = "ap-* eu-* me-* na-* us-*"

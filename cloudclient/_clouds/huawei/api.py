@@ -83,10 +83,10 @@ class HuaweiApi(RequestBuilder):
 
         return store_at(self._endpoints)
 
-    def _make_service(self, name: str) -> Service:
+    def _make_service(self, name: str, url: str | None) -> Service:
         region = self._endpoints.known_region
         label = label_of(name.lower(), region)
-        url = self._endpoints.url(name, default_url(label, region), label=label)
+        url = self._endpoints.url(name, url or default_url(label, region), label=label)
         return Service(label, url, HuaweiScheme(), ERRORS, exact=label in BILLING)
 
     def _encode_params(self, params: Mapping[str, Any]) -> Pairs:

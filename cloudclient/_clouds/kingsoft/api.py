@@ -66,16 +66,16 @@ class KingsoftApi(CallBuilder):
 
         return store_at(self._endpoints)
 
-    def _make_service(self, name: str) -> Service:
-        return service_at(self._endpoints, name)
+    def _make_service(self, name: str, url: str | None) -> Service:
+        return service_at(self._endpoints, name, url)
 
 
-def service_at(endpoints: Endpoints, name: str) -> Service:
+def service_at(endpoints: Endpoints, name: str, url: str | None = None) -> Service:
     # All regions share a host: the one in the signature's scope is the one addressed.
     billing = name in BILLING_SERVICES
     region = BILLING_REGION if billing else endpoints.known_region
     region = region or _HOME_REGIONS.get(name) or endpoints.region
-    url = endpoints.url(name, "https://{service}.api.ksyun.com", region)
+    url = endpoints.url(name, url or "https://{service}.api.ksyun.com", region)
     # In the header, as Kingsoft's SDKs do, since URLs end up in logs.
     scheme = KingsoftScheme(region, name, "header", ["x-action", "x-version"])
     return Service(name, url, scheme, ERRORS, exact=billing)

@@ -1,0 +1,56 @@
+"""`cloudclient generate`: a typed module for some operations of a vendor's package."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import sys
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+
+from .._errors import CloudError
+from .terminal import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "It uses no network and no keys. The module does not need the package."
+    parser.add_argument(
+        "package",
+        metavar="PACKAGE",
+        help="as alibabacloud_ecs20140526, huaweicloudsdkdns.v2 or ksyun.client.kec.v20160304",
+    )
+    parser.add_argument(
+        "operations", nargs="*", metavar="OPERATION", help="as DescribeInstances; by default, all"
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="by default, standard output")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from .._generator.generate import generate  # The other commands have no use for it.
+
+    with redirect_stdout(sys.stderr):  # Whatever the vendor's code prints is not the module.
+        generated = generate(arguments.package, arguments.operations)
+    if arguments.output is None:
+        sys.stdout.write(generated.text)
+    else:
+        _save(Path(os.path.realpath(arguments.output)), generated.text)
+    for name, reason in generated.skipped.items():
+        print(printable(f"Skipped {name}: {reason}."), file=sys.stderr)
+
+
+def _save(path: Path, text: str) -> None:
+    """Write a file whole, or leave it as it was."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        if path.exists() and not path.is_file():
+            raise OSError(0, "it is not a file")
+        draft.write_bytes(text.encode())
+        with suppress(FileNotFoundError):
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    except OSError as error:
+        raise CloudError(f"{path} cannot be written: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,127 @@
+"""What a vendor's package says of its operations, in terms that all three share."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from textwrap import wrap
+from typing import Literal, NamedTuple
+
+
+class Inexpressible(Exception):
+    """We could not send an operation as the vendor's SDK does. The argument says why."""
+
+
+@dataclass(eq=False)
+class Record:
+    """One of the vendor's models. It may hold itself, so its members are added once it exists."""
+
+    name: str
+    members: list[Member] = field(default_factory=list)
+
+
+class Collection(NamedTuple):
+    kind: Literal["list", "dict"]
+    item: Type
+
+
+Type = str | Record | Collection
+"""Text names a Python type, such as `str`, `datetime` or `Any`. The name `file` is a stream."""
+
+
+class Member(NamedTuple):
+    name: str
+    wire: str
+    type: Type
+
+
+Place = Literal["path", "query", "form", "json", "headers", "body"]
+"""Where an argument goes. With "json" it is a field of the body, and with "body" the whole."""
+
+
+class Sent(NamedTuple):
+    argument: str
+    place: Place
+    wire: str = ""
+    style: str = ""
+    """How it becomes text: "json", "str", or the mark that joins a list. "" leaves it as it is."""
+
+
+@dataclass
+class Operation:
+    name: str
+    action: str
+    method: str = "POST"
+    path: str = "/"
+    version: str = ""
+    arguments: dict[str, Type] = field(default_factory=dict)
+    required: set[str] = field(default_factory=set)
+    sent: list[Sent] = field(default_factory=list)
+    headers: dict[str, str] = field(default_factory=dict)
+    """Those that are always the same."""
+    by_action: bool = False
+    """Whether it goes through `call`, and not `request`."""
+    has_json: bool = False
+    """Whether it sends a JSON object even when that has no fields."""
+    needs_region: bool = False
+    reply: Type = "Any"
+    reply_headers: list[str] = field(default_factory=list)
+    """The members of `reply` that come in headers."""
+    may_be_text: bool = False
+    """Whether the reply's body need not be JSON."""
+
+    @property
+    def only_reads(self) -> bool:
+        if self.method in ("GET", "HEAD") and self.path != "/":
+            return True
+        verb = r"(batch_)?(describe|get|list|query|search|show)(?!.*_(and|or)_(create|delete))(_|$)"
+        return self.method in ("GET", "POST") and bool(re.match(verb, self.name))
+
+    def at(self, place: Place) -> list[Sent]:
+        return [sent for sent in self.sent if sent.place == place]
+
+
+class Package(NamedTuple):
+    cloud: str
+    """As in the names of its clients."""
+    service: str
+    operations: Mapping[str, Callable[[], Operation]]
+    """Each reads one operation, or raises `Inexpressible`."""
+    hosts: Mapping[str, str] = {}
+    """By region, in the form of the option `hosts`."""
+    exact: bool = False
+    """Whether it deals in money."""
+
+
+def types_in(roots: list[Type]) -> Iterator[Type]:
+    """Yield each type that these reach, with a record after those that it holds."""
+    seen: set[Record] = set()
+
+    def visit(type: Type) -> Iterator[Type]:
+        if isinstance(type, Collection):
+            yield from visit(type.item)
+        elif isinstance(type, Record):
+            if type in seen:
+                return
+            seen.add(type)
+            for member in type.members:
+                yield from visit(member.type)
+        yield type
+
+    for root in roots:
+        yield from visit(root)
+
+
+def by_host(hosts: Mapping[str, str]) -> dict[str, str]:
+    """Gather the regions that share a host, in entries that each fit on a line."""
+    regions: dict[str, list[str]] = {}
+    for region, host in sorted(hosts.items()):
+        regions.setdefault(host.strip(), []).append(region)
+    return {
+        line: host
+        for host, names in regions.items()
+        for line in wrap(
+            " ".join(names), 76 - len(host), break_long_words=False, break_on_hyphens=False
+        )
+    }

@@ -1,0 +1,73 @@
+"""A generated module of five ECS operations, beside the vendor's whole package."""
+
+import compileall
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.benchmarks import trust
+from tests.benchmarks.measure import calls, in_turn, row
+from tests.benchmarks.startup import cpu_of
+
+KEYS = "import cloudclient as c\nkeys = c.Credentials(access_key='AK', secret_key='SK')\n"
+CLOUDS = {
+    "huawei": (
+        "huaweicloudsdkecs.v2",
+        "ListServersDetails ShowServer CreateServers DeleteServers BatchStopServers",
+        KEYS + "import huawei_ecs\n"
+        "api = huawei_ecs.Api(c.HuaweiClient(keys, region='r', project_id='p', endpoint={url!r}))\n"
+        "page = lambda size: api.list_servers_details(limit=size).servers\n",
+        "from huaweicloudsdkcore.auth.credentials import BasicCredentials\n"
+        "from huaweicloudsdkecs import v2\n"
+        "builder = v2.EcsClient.new_builder().with_credentials(BasicCredentials('AK', 'SK', 'p'))\n"
+        "sdk = builder.with_endpoints([{url!r}]).build()\n"
+        "page = lambda n: sdk.list_servers_details(v2.ListServersDetailsRequest(limit=n)).servers\n",
+    ),
+    "alibaba": (
+        "alibabacloud_ecs20140526",
+        "DescribeInstances RunInstances StartInstance StopInstance DeleteInstance",
+        KEYS + "import alibaba_ecs\n"
+        "api = alibaba_ecs.Api(c.AlibabaClient(keys, region='r', endpoint={url!r}))\n"
+        "page = lambda size: api.describe_instances(page_size=size).instances.instance\n",
+        "from alibabacloud_ecs20140526 import client, models\n"
+        "from alibabacloud_tea_openapi.models import Config\n"
+        "keys = dict(access_key_id='AK', access_key_secret='SK')\n"
+        "sdk = client.Client(Config(**keys, region_id='r', endpoint={url!r}[8:]))\n"
+        "ask = lambda size: models.DescribeInstancesRequest(region_id='r', page_size=size)\n"
+        "page = lambda size: sdk.describe_instances(ask(size)).body.instances.instance\n",
+    ),
+}
+
+
+def generate(*words):
+    start = time.monotonic()
+    subprocess.run([sys.executable, "-m", "cloudclient", "generate", *words], check=True)
+    return time.monotonic() - start
+
+
+def pager(code):
+    scope = {}
+    exec(code, scope)
+    assert len(scope["page"](100)) == 100
+    return calls(lambda: scope["page"](100), 10)
+
+
+def run(url):
+    with tempfile.TemporaryDirectory() as folder:
+        for cloud, (package, operations, ours, theirs) in CLOUDS.items():
+            whole = generate(package, "-o", str(Path(folder, "whole.txt")))
+            generate(package, *operations.split(), "-o", str(Path(folder, f"{cloud}_ecs.py")))
+            compileall.compile_dir(folder, quiet=1)
+            ours = f"import sys; sys.path.append({folder!r})\n{ours}"
+            programs = {"ours": ours.format(url=url), "sdk": theirs.format(url=url)}
+            start = trust.as_by_default()
+            took = in_turn({n: cpu_of(f"{start}{code}page(2)") for n, code in programs.items()}, 15)
+            work, goal = f"Generated ECS, {cloud.title()}", 1 if cloud == "huawei" else 0.4
+            row(
+                f"{work}, cold start to first reply", package, took["ours"], took["sdk"], "ms", goal
+            )
+            took = in_turn({name: pager(code) for name, code in programs.items()}, 15)
+            row(f"{work}, a page of 100 servers", package, took["ours"], took["sdk"], "ms", 0.4)
+            row(f"Generating all of {package}, wall time", "a minute", [whole], [60], "s", 1)

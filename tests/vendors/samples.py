@@ -1,0 +1,177 @@
+"""Every operation of a vendor's package, with every argument filled in, by the vendor's own types.
+
+Nothing here uses the generator. A sample is a pair: the SDK's object, and the plain value that a
+generated module takes or gives for it.
+"""
+
+import inspect
+import itertools
+import re
+import typing
+from datetime import datetime, timezone
+from decimal import Decimal
+from functools import partial
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from tests.support import KEYS, PROJECT, SECRET
+
+DEPTH = 5
+_numbers = itertools.count(1)
+
+
+class Case(NamedTuple):
+    arguments: dict
+    send: Any
+    """Sends the vendor's request."""
+    reply: Any = None
+    """A reply's body as JSON."""
+    expected: Any = None
+    """The same by the SDK's attribute names."""
+
+
+def scalar(kind):
+    number = next(_numbers)
+    moment = datetime(2025, 3, 4, 5, 6, 7, tzinfo=timezone.utc)
+    samples = {"int": number, "float": number + 0.5, "bool": bool(number % 2), "datetime": moment}
+    return samples.get(kind, Decimal(f"{number}.5") if "Decimal" in kind else f"v{number} &=/%")
+
+
+def of_list(pairs):
+    return [theirs for theirs, _ in pairs], [ours for _, ours in pairs]
+
+
+def of_dict(pairs):
+    return {n: pair[0] for n, pair in pairs.items()}, {n: pair[1] for n, pair in pairs.items()}
+
+
+class Alibaba:
+    region = "cn-hangzhou"
+
+    def __init__(self, name, url):
+        from alibabacloud_tea_openapi.models import Config
+
+        self.kind = import_module(f"{name}.client").Client
+        self.config = partial(Config, access_key_id=KEYS.access_key, access_key_secret=SECRET)
+        host = url.partition("://")[2]
+        self.sdk = self.kind(self.config(region_id=self.region, endpoint=host, protocol="http"))
+
+    def hosts(self):
+        regions = ["cn-hangzhou", "cn-beijing", "eu-central-1", *(self.sdk._endpoint_map or ())]
+        return {
+            region: self.kind(self.config(region_id=region))._endpoint.strip() for region in regions
+        }
+
+    def sample(self, hint, depth=0):
+        origin, inside = typing.get_origin(hint), typing.get_args(hint)
+        if hint is dict:
+            return self.sample(dict[str, str], depth)
+        if origin is typing.Union:
+            return self.sample(inside[0], depth)
+        if origin is list:
+            return of_list([self.sample(inside[0], depth) for _ in range(2 if depth < 2 else 1)])
+        if origin is dict:
+            return of_dict({"some_key": self.sample(inside[1], depth)})
+        if not hasattr(hint, "to_map"):
+            return (value := scalar(getattr(hint, "__name__", ""))), value
+        init = vars(hint).get("__init__")
+        hints = typing.get_type_hints(init) if init and depth < DEPTH else {}
+        hints.pop("common_headers", None)
+        theirs, ours = of_dict({name: self.sample(h, depth + 1) for name, h in hints.items()})
+        model = hint(**theirs)
+        model.validate = lambda: None
+        return model, ours
+
+    def case(self, name):
+        method = getattr(self.sdk, f"{name}_with_options")
+        hints, given, arguments = typing.get_type_hints(method), {}, {}
+        response = self.sample(hints.pop("return"))
+        for parameter, hint in hints.items():
+            if parameter == "runtime" or (parameter == "headers" and not hasattr(hint, "to_map")):
+                given[parameter] = hint() if parameter == "runtime" else {}
+            else:
+                given[parameter], ours = self.sample(hint)
+                arguments |= ours if hasattr(hint, "to_map") else {parameter: ours}
+        body = response[0].to_map().get("body")
+        return Case(arguments, partial(method, **given), body, response[1].get("body"))
+
+
+class Huawei:
+    def __init__(self, name, url):
+        from huaweicloudsdkcore.auth import credentials
+
+        self.name, self.models = name, import_module(name)
+        kind = next(
+            v for n, v in vars(self.models).items() if re.fullmatch(r".*(?<!Async)Client", n)
+        )
+        builder = kind.new_builder()
+        keys = getattr(credentials, builder._credential_type[0])(KEYS.access_key, SECRET, PROJECT)
+        self.sdk = builder.with_credentials(keys).with_endpoints([url]).build()
+        self.region = next(iter(self.hosts()), "cn-north-4")
+
+    def hosts(self):
+        top = self.name.partition(".")[0].removeprefix("huaweicloudsdk")
+        module = vars(import_module(f"{self.name}.region.{top}_region"))
+        regions = next(v for v in module.values() if hasattr(v, "static_fields")).static_fields
+        return {id: region.endpoints[0].partition("://")[2] for id, region in regions.items()}
+
+    def sample(self, text, depth=0):
+        if found := re.fullmatch(r"list\[(.*)\]", text):
+            return of_list([self.sample(found[1], depth) for _ in range(2 if depth < 2 else 1)])
+        if found := re.fullmatch(r"dict\(\w+, (.*)\)", text):
+            return of_dict({"some_key": self.sample(found[1], depth)})
+        kind = getattr(self.models, text, None)
+        if not inspect.isclass(kind) or not (kind.openapi_types or depth == 0):
+            return (value := scalar(text)), value
+        types = kind.openapi_types if depth < DEPTH else {}
+        theirs, ours = of_dict({name: self.sample(t, depth + 1) for name, t in types.items()})
+        return kind(**theirs), ours
+
+    def case(self, name):
+        from huaweicloudsdkcore.utils.http_utils import sanitize_for_serialization
+
+        method = getattr(self.sdk, name)
+        kind = re.search(r":type request: :class:`.*\.(\w+)`", method.__doc__)[1]
+        request, arguments = self.sample(kind)
+        info = getattr(self.sdk, f"_{name}_http_info")(request)
+        response, expected = self.sample(info["response_type"])
+        body = sanitize_for_serialization(response)
+        for field, wire in response.attribute_map.items():
+            if wire in info["response_headers"]:
+                del body[wire], expected[field]
+        if list(body) == ["body"]:
+            body = body["body"]
+        return Case(arguments, partial(method, request), body, expected)
+
+
+class Kingsoft:
+    region = "cn-beijing-6"
+
+    def __init__(self, name, url):
+        from ksyun.common.credential import Credential
+        from ksyun.common.profile.client_profile import ClientProfile
+        from ksyun.common.profile.http_profile import HttpProfile
+
+        module = import_module(f"{name}.client")
+        self.kind = next(
+            v for n, v in vars(module).items() if n != "AbstractClient" and n.endswith("Client")
+        )
+        self.models = import_module(f"{name}.models")
+        profile = ClientProfile(httpProfile=HttpProfile("http", url.partition("://")[2]))
+        self.sdk = self.kind(Credential(KEYS.access_key, SECRET), self.region, profile)
+
+    def hosts(self):
+        return {self.region: self.kind._endpoint}
+
+    def case(self, name):
+        action = next(
+            n for n in vars(self.kind) if n.replace("_", "").lower() == name.replace("_", "")
+        )
+        request = getattr(self.models, f"{action}Request")()
+        types = re.findall(r":type PathPrefix: (\w+)", request.__init__.__doc__ or "")
+        for field, kind in itertools.zip_longest(vars(request), types):
+            # The SDK numbers a list from 0 and we from 1, as the API does. A dict says its own.
+            nested = {"1": {"Name": scalar(""), "Value": {"1": scalar("")}}}
+            simple = scalar({"Int": "int", "Long": "int", "Boolean": "bool"}.get(kind, ""))
+            setattr(request, field, nested if kind in ("Filter", "Array", "Object") else simple)
+        return Case(dict(vars(request)), partial(getattr(self.sdk, action), request))
