@@ -66,7 +66,7 @@ class InThread:
             return lambda *args, **kwargs: InThread(member(*args, **kwargs))
         if name == "stream":
             return lambda *args, **kwargs: in_thread(member(*args, **kwargs))
-        if name in ("iter_request", "iter_call", "iter", "instances", "build_request"):
+        if name.startswith("iter") or name in ("instances", "build_request"):
             return member
         return lambda *args, **kwargs: asyncio.to_thread(member, *args, **kwargs)
 

@@ -108,7 +108,12 @@ def _operation(client: Any, models: Models, method: str) -> Operation:
 
     members = response.members if isinstance(response, Record) else []
     operation.reply = next((m.type for m in members if m.name == "body"), "Any")
-    operation.may_be_text = params.body_type == "string"
+    if params.body_type == "string":
+        if any(member.name == "event" for member in members):
+            raise Inexpressible("its reply is a file or an event stream")
+        operation.may_be_text, operation.by_action = True, False
+    if operation.needs_region and not operation.by_action:  # Only `call` adds the client's.
+        operation.required.add("region_id")
     return operation
 
 
@@ -148,8 +153,6 @@ def _describe_request(
     places = {sent.place for sent in operation.sent}
     in_one_place = operation.method == "POST" or places <= {"query"}
     operation.by_action = operation.path == "/" and places <= {"query", "form"} and in_one_place
-    if operation.needs_region and not operation.by_action:  # Only `call` adds the client's.
-        operation.required.add("region_id")
 
 
 def _take(name: str, wire: Any, place: Place, fields: dict[str, Any]) -> Iterator[Sent]:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from textwrap import wrap
-from typing import Literal, NamedTuple
+from types import ModuleType
+from typing import Any, Literal, NamedTuple
 
 
 class Inexpressible(Exception):
@@ -111,6 +112,12 @@ def types_in(roots: list[Type]) -> Iterator[Type]:
 
     for root in roots:
         yield from visit(root)
+
+
+def client_in(module: ModuleType) -> Any:
+    """Return the client class that a vendor's module defines."""
+    defined = (c for c in vars(module).values() if getattr(c, "__module__", "") == module.__name__)
+    return next(kind for kind in defined if kind.__name__.endswith("Client"))
 
 
 def by_host(hosts: Mapping[str, str]) -> dict[str, str]:

@@ -21,6 +21,7 @@ from .description import (
     Sent,
     Type,
     by_host,
+    client_in,
 )
 
 _SCALARS = {"long": "int", "decimal.Decimal": "Decimal", "date": "str"} | {
@@ -37,7 +38,7 @@ def read(name: str) -> Package:
         versions = ", ".join(f"{top}.{file}" for file in files if re.fullmatch(r"v\d\w*", file))
         raise ValueError(f"{name} has no client. Name one of its versions: {versions or 'none'}.")
     source = import_module(f"{name}.{client_file}")
-    kind = next(c for c in vars(source).values() if getattr(c, "__module__", "") == source.__name__)
+    kind = client_in(source)
     keys = kind.new_builder()._credential_type[0]
     service = top.removeprefix("huaweicloudsdk")
     if keys not in ("BasicCredentials", "GlobalCredentials") or service == "obs":

@@ -9,7 +9,7 @@ from pkgutil import iter_modules
 from types import ModuleType
 from typing import Any
 
-from .description import Inexpressible, Operation, Package, Sent
+from .description import Inexpressible, Operation, Package, Sent, client_in
 
 # The SDK's own words. It says nothing of what is inside a Filter, an Array or an Object.
 _TYPES = {"String": "str", "Int": "int", "Long": "int", "Double": "float", "Boolean": "bool"}
@@ -20,7 +20,7 @@ def read(name: str) -> Package:
     if "models" not in files:
         raise ValueError(f"{name} has no client. Name one of these in it: {', '.join(files)}.")
     source, models = import_module(f"{name}.client"), import_module(f"{name}.models")
-    kind = next(c for c in vars(source).values() if getattr(c, "__module__", "") == source.__name__)
+    kind = client_in(source)
     actions = [action for action in vars(kind) if not action.startswith("_")]
     operations = {_snake_case(a): partial(_operation, kind, models, a) for a in actions}
     return Package("Kingsoft", kind._service.strip(), operations)

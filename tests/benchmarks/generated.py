@@ -23,7 +23,8 @@ CLOUDS = {
         "from huaweicloudsdkecs import v2\n"
         "builder = v2.EcsClient.new_builder().with_credentials(BasicCredentials('AK', 'SK', 'p'))\n"
         "sdk = builder.with_endpoints([{url!r}]).build()\n"
-        "page = lambda n: sdk.list_servers_details(v2.ListServersDetailsRequest(limit=n)).servers\n",
+        "ask = v2.ListServersDetailsRequest\n"
+        "page = lambda size: sdk.list_servers_details(ask(limit=size)).servers\n",
     ),
     "alibaba": (
         "alibabacloud_ecs20140526",

@@ -133,6 +133,8 @@ class Huawei:
         method = getattr(self.sdk, name)
         kind = re.search(r":type request: :class:`.*\.(\w+)`", method.__doc__)[1]
         request, arguments = self.sample(kind)
+        if arguments.pop("x_sdk_date", None):  # It is the signer's to set.
+            request.x_sdk_date = None
         info = getattr(self.sdk, f"_{name}_http_info")(request)
         response, expected = self.sample(info["response_type"])
         body = sanitize_for_serialization(response)

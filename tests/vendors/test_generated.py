@@ -37,7 +37,8 @@ PACKAGES = os.environ.get("GENERATE", "").split() or [
 # Those of the transport and the signature, and the copies of these that Kingsoft's SDK sends.
 NOT_COMPARED = """accept accept-encoding authorization connection content-length content-type host
 user-agent x-acs-content-sha256 x-acs-credentials-provider x-acs-date x-acs-signature-nonce
-x-acs-retry-attempts x-acs-retry-delay x-amz-content-sha256 x-amz-date x-sdk-date"""
+x-acs-retry-attempts x-acs-retry-delay x-amz-content-sha256 x-amz-date x-sdk-date
+x-sdk-content-sha256"""
 KINGSOFT_ADDS = ("Service", "SdkVersion", "Region", "Accesskey", "Language", "Action", "Version")
 
 
@@ -48,7 +49,8 @@ def cloud_of(name):
 def without_empty_lists(value):
     """Alibaba's SDK writes a nested list that was not given as an empty one."""
     if isinstance(value, dict):
-        return {k: without_empty_lists(v) for k, v in value.items() if v not in ([], {})}
+        fields = {name: without_empty_lists(item) for name, item in value.items()}
+        return {name: item for name, item in fields.items() if item not in ([], {})}
     return [without_empty_lists(item) for item in value] if isinstance(value, list) else value
 
 
@@ -85,7 +87,7 @@ def assert_read(found, expected):
     """Each attribute of the vendor's reply is ours, with the same value."""
     if isinstance(found, BaseModel):
         for name, value in expected.items():
-            assert_read(getattr(found, name), value)
+            assert_read(getattr(found, "model_config_" if name == "model_config" else name), value)
     elif isinstance(expected, list | dict) and found != expected:
         pairs = expected.items() if isinstance(expected, dict) else enumerate(expected)
         for key, value in pairs:

@@ -1,0 +1,3 @@
+"""Small packages in the vendors' forms, so that the generator is tested without theirs."""
+
+Config = dict
