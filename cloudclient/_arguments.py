@@ -20,7 +20,7 @@ _is_word = re.compile(r"\w[\w.-]*", re.ASCII).fullmatch
 
 
 def given(**values: T | None) -> dict[str, T]:
-    """The arguments that are not None."""
+    """Return the arguments that are not None."""
     return {name: value for name, value in values.items() if value is not None}
 
 

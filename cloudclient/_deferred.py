@@ -17,7 +17,7 @@ class DeferredModel(BaseModel):
     model_config = ConfigDict(defer_build=True, frozen=True)
 
     def __hash__(self) -> int:
-        """pydantic's own hash fails on a field that holds a dict, such as `tags`."""
+        """Hash the fields that can be hashed. pydantic's own hash fails on a dict, as in `tags`."""
         values = (getattr(self, name) for name in type(self).model_fields)
         return hash(tuple(value for value in values if not isinstance(value, Mapping | list)))
 

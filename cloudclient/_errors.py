@@ -149,7 +149,7 @@ class UploadError(CloudError):
 def upload_error(
     failure: CloudError, stored: Sequence[Any], in_doubt: Sequence[Any], unsent: Sequence[Any]
 ) -> CloudError:
-    """`failure`, as an error that is also an `UploadError`."""
+    """Return `failure` as an error that is also an `UploadError`."""
     outcome = {
         "stored": stored,
         "in_doubt": in_doubt,
@@ -160,7 +160,7 @@ def upload_error(
 
 
 def copy_of(error: CloudError) -> CloudError:
-    """For raising one failure in many callers, each with its own traceback."""
+    """Copy an error, so that each of many callers can raise it with its own traceback."""
     copy = _restore(type(error), error.args, vars(error))
     copy.__cause__ = error.__cause__
     return copy

@@ -23,7 +23,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def this_process() -> tuple[int, int]:
-    """A server that forks in C runs no hook, and a process id can be used twice. So we use both."""
+    """Identify this process. A fork in C runs no hook and an id can recur, so it takes both."""
     return os.getpid(), _forks
 
 

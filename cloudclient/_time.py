@@ -14,7 +14,7 @@ def utc_now() -> datetime:
 
 
 def in_utc(clock: Clock | None) -> Clock:
-    """A clock that reads UTC, whatever the zone of the user's `clock`."""
+    """Return a clock that reads UTC, whatever the zone of the user's `clock`."""
     return utc_now if clock is None else _InUtc(clock)
 
 

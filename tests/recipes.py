@@ -8,14 +8,13 @@ ZONE = {"id": "zone-1", "name": "example.com."}
 REPLIES = {
     r"GET ecs\..*/cloudservers/detail": {"count": 1, "servers": [{"id": "s-1", "name": "web"}]},
     r"POST ecs\..* DescribeInstances": {"Instances": {"Instance": [{"InstanceId": "i-1"}]}},
-    r"PUT dns\..*/v2/zones/zone-1/recordsets/record-1": {"id": "record-1"},
-    r"POST alidns\.aliyuncs\.com/ UpdateDomainRecord": {"RecordId": "9001"},
+    r"PUT dns\..*/v2/zones/zone-1/recordsets/record-1": {"name": "www.example.com."},
+    r"POST smsapi\..*/sms/batchSendSms/v1": {"code": "000000"},
     r"POST dysmsapi\.aliyuncs\.com/ SendSms": {"Code": "OK", "Message": "OK", "BizId": "1"},
     r"GET kms\..*/secrets/db/versions/latest": {"version": {"secret_string": "example"}},
     r"POST kms\..* GetSecretValue": {"SecretData": "example"},
     r"GET esa\..* ListSites": {"Sites": []},
     r"POST klog\..* CreateProject": {},
-    r"DELETE kcs\..* DeleteCacheCluster": {},
     r"POST fcv3\..*/resize/invocations InvokeFunction": "done",
     r"POST apig\..*/openapi/(export|import)": {},
     r"GET dns\..*/v2/zones": {"zones": [ZONE], "metadata": {"total_count": 1}},
@@ -26,12 +25,14 @@ REPLIES = {
 def with_recipes(gateway):
     """The gateway checks each signature. Where it then knows no such API, these replies serve."""
 
-    objects = {}
-
     def answer(request):
-        if request.headers.get("authorization", "").startswith("OSS4-"):
-            return httpx.Response(200, content=objects.setdefault(request.url, request.read()))
         response = gateway.transport.handle_request(request)
+        if request.url.path.endswith("/chat"):
+            events = {
+                "text": 'data: {"a": 1}\n\n',
+                "headers": {"content-type": "text/event-stream"},
+            }
+            return httpx.Response(200, **events)
         action = request.headers.get("x-acs-action") or request.url.params.get("Action", "")
         line = f"{request.method} {request.url.host}{request.url.path} {action}".strip()
         for pattern, body in REPLIES.items():

@@ -16,9 +16,11 @@ from cloudclient import Credentials
 from cloudclient._cli import main
 from cloudclient.testing import Gateway
 from tests.recipes import with_recipes
+from tests.support import KEYS
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+NEED_VENDORS = ("generate.md", "migrating.md")  # tests/vendors runs these, and any use of myapp.
 
 
 def text(page):
@@ -44,6 +46,7 @@ def gateway(monkeypatch):
     for name in ("web", "database", "staging"):
         gateway.add_vpc(name=name, cidr="10.0.0.0/16")
     gateway.add_bill(month="2025-03", product="KEC", cost="58.50")
+    gateway.add_bucket("reports")
     return gateway
 
 
@@ -52,7 +55,13 @@ async def settle(result):
         await result
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+async def run(block, page, names):
+    await settle(eval(compile(block, page, "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT), names))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python") and page not in NEED_VENDORS]
+)
 async def test_python_examples(page, gateway, home, monkeypatch):
     monkeypatch.chdir(home)
     clouds = respx.mock(assert_all_called=False)
@@ -62,8 +71,8 @@ async def test_python_examples(page, gateway, home, monkeypatch):
         for block in blocks(page, "python"):
             if "httpx_aiohttp" in block:
                 pytest.importorskip("httpx_aiohttp")
-            code = compile(block, page, "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
-            await settle(eval(code, names))
+            if "myapp" not in block:
+                await run(block, page, names)
         tests = [value for name, value in names.items() if name.startswith("test_")]
         for test in tests:
             await settle(test())
@@ -93,9 +102,32 @@ def test_links(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
         target = PAGES[page].parent / file if file else PAGES[page]
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
-        assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
+        assert anchor in [
+            "",
+            *(heading.lower().replace(" ", "-").replace("'", "") for heading in headings),
+        ]
 
 
 def test_the_reference_has_every_public_name():
     reference = text("reference.md")
     assert [name for name in cloudclient.__all__ if f"`{name}`" not in reference] == []
+
+
+def test_the_reference_has_every_rival_setting():
+    clients = cloudclient.HuaweiClient, cloudclient.AlibabaClient, cloudclient.KingsoftClient
+    names = [
+        n for client in clients for rival in client._search.rivals for n in rival.names.split()
+    ]
+    section = text("reference.md").partition("## Rival settings")[2]
+    assert [name for name in names if f"`{name}`" not in section] == []
+
+
+def test_the_services_that_are_said_to_need_no_region(route):
+    route.respond(json={})
+    rows = re.findall(r"(?m)^\| (Alibaba|Huawei|Kingsoft) \| (`.*)", text("migrating.md"))
+    for cloud, row in rows:
+        ids = {"domain_id": "d"} if cloud == "Huawei" else {}
+        with getattr(cloudclient, f"{cloud}Client")(KEYS, **ids) as client:
+            for service in re.findall("`(.*?)`", row):
+                client.request("GET", "/", service=service)
+    assert (len(rows), route.call_count) == (3, 21)

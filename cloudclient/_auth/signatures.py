@@ -77,7 +77,7 @@ def signature_of(request: httpx.Request) -> Signature | None:
 
 
 def absolute_url(url: str | httpx.URL, name: str, *more_schemes: str) -> httpx.URL:
-    """The URL, if a signed request can go there. Errors do not quote it: it may hold a secret."""
+    """Parse a URL to which a signed request can go. No error quotes it: it may be secret."""
     try:
         parsed = httpx.URL(url)
     except httpx.InvalidURL:
@@ -90,7 +90,7 @@ def absolute_url(url: str | httpx.URL, name: str, *more_schemes: str) -> httpx.U
 
 
 def literal_url(url: str | httpx.URL, name: str, *more_schemes: str) -> tuple[httpx.URL, str]:
-    """The URL, and its path and query with the `.` and `..` segments that httpx would resolve.
+    """Parse a URL, and return its path and query too, with any `.` and `..` segments kept.
 
     In an object store they are part of the key, so resolving them leads to another object.
     """
@@ -108,7 +108,7 @@ def origin_of(url: httpx.URL) -> str:
 
 
 def body_of(request: httpx.Request) -> bytes | None:
-    """The body, or None if it is a stream that has not been read."""
+    """Return the body, or None if it is a stream that has not been read."""
     try:
         return request.content
     except RuntimeError:  # RequestNotRead, of httpx or of httpx2.
@@ -145,7 +145,7 @@ def _set_length(request: httpx.Request, body: bytes) -> None:
 
 
 def _headers_to_sign(request: httpx.Request, scheme: Scheme) -> dict[str, str]:
-    """One pass serves the usual request. Any other is first put into the usual form."""
+    """Collect the headers to sign. A request that is not in the usual form is put into it."""
     headers: dict[str, str] = {}
     for raw_name, raw_value in request.headers.raw:
         name = raw_name.decode("latin-1").lower()

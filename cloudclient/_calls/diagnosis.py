@@ -44,7 +44,7 @@ _HINTS: dict[Reason, str] = {
 def diagnose(
     error_format: ErrorFormat, rule: Rule, message: str, reply: Reply, signature: Signature
 ) -> tuple[Reason, str]:
-    """The reason, sharpened by what the reply gives away, and a hint."""
+    """Return the reason, sharpened by what the reply gives away, and a hint."""
     if rule.reason == "clock":
         return "clock", _clock_hint(server_time(error_format, reply, message), signature.time)
     # The echo starts with the method, and what follows that is how it ends a line.

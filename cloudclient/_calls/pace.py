@@ -41,11 +41,11 @@ class Pace:
         self._last_turn = 0.0
 
     def is_advancing(self) -> bool:
-        """Whether calls have been getting through, so that a refused one may still hope to."""
+        """Say whether calls have been getting through, so that a refused one may still hope to."""
         return self._last_success is not None and monotonic() < self._last_success + self._patience
 
     def applies(self) -> bool:
-        """Whether callers must take turns. Where nothing gets through, turns would only delay."""
+        """Say whether callers must take turns. Where nothing gets through, turns only delay."""
         if self._first_refusal is None:
             return False
         if self._last_success is None:

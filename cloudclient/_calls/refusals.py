@@ -81,7 +81,7 @@ _BY_STATUS = {
 
 
 def find_rule(rules: Sequence[Rule], status_code: int, code: str, message: str) -> Rule:
-    """The first rule that matches, or else what the HTTP status implies."""
+    """Return the first rule that matches, or else what the HTTP status implies."""
     # An echo of the request holds the user's text, which must not sway the choice.
     own_words = re.split(r"(?i)canonical_? ?request|string ?to ?sign", message, maxsplit=1)[0]
     for rule in rules:
@@ -99,7 +99,7 @@ def find_rule(rules: Sequence[Rule], status_code: int, code: str, message: str) 
 
 
 def code_and_message(reply: Reply) -> tuple[str, str]:
-    """What the body says. If it is in no known shape, there is no code and it is the message."""
+    """Read a refusal. A body in no known shape has no code, and is itself the message."""
     text = reply.body[:MAX_ERROR_BYTES].decode(errors="replace").strip()
     fallback = None
     for fields in _objects(reply, text):
@@ -111,7 +111,7 @@ def code_and_message(reply: Reply) -> tuple[str, str]:
 
 
 def _objects(reply: Reply, text: str) -> Iterator[dict[str, Any]]:
-    """The body's top object and those just inside it, with keys in lower case."""
+    """Return the body's top object and those just inside it, with keys in lower case."""
     if text.startswith("<"):
         yield xml_fields(text)
     elif len(reply.body) <= MAX_ERROR_BYTES:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import json
 import re
 import zlib
@@ -34,13 +35,13 @@ class Reply:
     """The body as it came, unpacked. None if it was left for the user to read."""
 
     def as_response(self) -> httpx.Response:
-        """A response that has been read, with the headers as they came."""
+        """Return a response that has been read, with the headers as they came."""
         copy = self._like_the_response(content=self.content)
         copy.headers = self.headers  # Only now, or httpx would unpack the body a second time.
         return copy
 
     def as_stream(self) -> httpx.Response:
-        """A response that has not been read."""
+        """Return a response that has not been read."""
         if self.content is None:
             return self.response
         headers = self.headers.copy()
@@ -55,7 +56,7 @@ class Reply:
         return httpx.Response(self.status_code, request=request, extensions=extensions, **parts)
 
     def value(self, model: Any, *, exact: bool) -> Any:
-        """The user's `model`, or else the JSON. An empty body is read as null."""
+        """Return the user's `model`, or else the JSON. An empty body is read as null."""
         if model is httpx.Response:
             return self.as_response()
         if not self.body:
@@ -68,7 +69,7 @@ class Reply:
         return from_json(self.body)  # Stops at 200 levels of nesting.
 
     def exact_json(self) -> Any:
-        """With fractions as Decimal. pydantic's own parser takes them through a float."""
+        """Parse with fractions as Decimal. pydantic's own parser takes them through a float."""
         self.json()  # For its limit on nesting.
         try:
             return json.loads(self.body, parse_float=Decimal)
@@ -82,7 +83,7 @@ class Reply:
         return validated(model, self.exact_json(), len(self.body))
 
     def request_id(self) -> str | None:
-        """From a header, such as X-Request-Id, or else from either end of a JSON or XML body."""
+        """Find the request's id in a header, or else at either end of a JSON or XML body."""
         for name, value in self.headers.raw:
             if value and name.lower().endswith((b"-request-id", b"-iam-trace-id")):
                 return value.decode("latin-1")
@@ -100,16 +101,17 @@ class ReplyReader:
 
     def __init__(self, response: httpx.Response, transfer: bool = False) -> None:
         self._response, self._is_object = response, transfer and response.is_success
-        self._parts: list[bytes] = []
-        self._size = 0
-        self._inflater = None
+        self._body = io.BytesIO()
+        self._inflater, self._fed = None, False
         if response.is_stream_consumed:  # By a mock transport, or by the user's event hook.
             self.feed(response.content)
             return
         for name, value in response.headers.raw:
             name, value = name.lower(), value.lower()
             if name == b"content-length" and response.request.method != "HEAD":
-                self._check_size(int(value) if value.isdigit() else 0)
+                self._check_size(length := int(value) if value.isdigit() else 0)
+                if self._is_object:  # Room for all of it at once, so that it is never copied.
+                    self._body = io.BytesIO(bytes(length))
             elif name == b"content-encoding" and value not in (b"", b"identity"):
                 if self._is_object:  # It was stored so.
                     continue
@@ -120,20 +122,20 @@ class ReplyReader:
     def feed(self, chunk: bytes) -> None:
         if self._inflater:
             try:
-                chunk = self._inflater.decompress(chunk, MAX_REPLY_BYTES - self._size + 1)
+                chunk = self._inflater.decompress(chunk, MAX_REPLY_BYTES - self._body.tell() + 1)
             except zlib.error as error:
                 raise ResponseError(f"The compressed reply is damaged ({error}).") from None
             if self._inflater.unused_data:
                 raise ResponseError("The compressed reply has data after its end.")
-        self._size += len(chunk)
-        self._check_size(self._size)
-        self._parts.append(chunk)
+        self._fed = True
+        self._check_size(self._body.tell() + len(chunk))
+        self._body.write(chunk)
 
     def finish(self) -> Reply:
-        if self._inflater and self._parts and not self._inflater.eof:
+        if self._inflater and self._fed and not self._inflater.eof:
             raise ResponseError("The compressed reply is cut short.")
-        content, response = b"".join(self._parts), self._response
-        self._parts.clear()
+        self._body.truncate()
+        content, response = self._body.getvalue(), self._response
         body = content.removeprefix(codecs.BOM_UTF8)
         body = b"" if body.isspace() else body
         return Reply(response.status_code, response.headers, body, response, content)

@@ -69,7 +69,7 @@ def malformed_reply(
 
 
 def describe(error: ValueError) -> str:
-    """The first thing wrong, without the input that pydantic would quote."""
+    """Return the first thing wrong, without the input that pydantic would quote."""
     if not isinstance(error, ValidationError):
         return str(error)
     first = error.errors(include_url=False, include_context=False, include_input=False)[0]
@@ -77,7 +77,7 @@ def describe(error: ValueError) -> str:
 
 
 def scrubbed(error: CloudError, credentials: Credentials) -> CloudError:
-    """A transport's error, whose causes may quote bytes of the request or of an echo."""
+    """Redact a transport's error, whose causes may quote bytes of the request or of an echo."""
     error.args = (redact(error.args[0], credentials),)
     cause = error.__cause__
     while cause is not None:

@@ -15,12 +15,12 @@ _random = random.SystemRandom()  # Workers that share a seed must not retry in s
 
 
 def wait_after_throttling(retry: int, hint: float | None) -> float:
-    """As `wait_before`, but the second wait outlasts a limit by the second."""
+    """Return the wait after throttling. The second one outlasts a limit by the second."""
     return wait_before(retry, hint or (1.0 if retry else None))
 
 
 def wait_before(retry: int, hint: float | None) -> float:
-    """Seconds before the first retry (0), the second (1) and so on."""
+    """Return the seconds before the first retry (0), the second (1) and so on."""
     backoff = min(FIRST_WAIT * 2.0 ** min(retry, 16), MAX_BACKOFF) * _random.uniform(0.5, 1)
     if hint is None:
         return backoff
@@ -28,7 +28,7 @@ def wait_before(retry: int, hint: float | None) -> float:
 
 
 def retry_after(reply: Reply, now: datetime) -> float | None:
-    """The seconds that the Retry-After header asks us to wait, if there is one."""
+    """Return the seconds that the Retry-After header asks us to wait, if there is one."""
     if until := http_date(reply.headers.get("retry-after", "")):
         return (until - (http_date(reply.headers.get("date", "")) or now)).total_seconds()
     return header_number(reply, "retry-after")

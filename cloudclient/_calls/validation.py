@@ -27,7 +27,7 @@ def validated_json(model: type[T], data: bytes) -> T:
 
 
 def validated(model: type[T], value: object, size: int) -> T:
-    """As `validated_json`, for a reply of `size` bytes that is already parsed."""
+    """Validate a reply of `size` bytes that is already parsed."""
     if size <= SMALL_BYTES and _is_model(model):
         return cast(T, cast(BaseModel, model).model_validate(value))
     return cast(T, validator_of(model).validate_python(value))
@@ -52,7 +52,7 @@ def _is_model(model: Any) -> bool:
 
 
 def _build(model: Any, spelling: str) -> SchemaValidator:
-    """`spelling` keeps apart in the cache types that are equal but differ, as A | B and B | A."""
+    """Make a validator. `spelling` keeps A | B apart from B | A in the cache."""
     from pydantic import PydanticUndefinedAnnotation, PydanticUserError, TypeAdapter
 
     try:

@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 class _Check:
-    """It is part of the package, so it reads what a client keeps to itself."""
+    """Runs the steps. As part of the package, it reads what a client keeps to itself."""
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         self._arguments = arguments
@@ -114,7 +114,7 @@ class _Check:
         )
 
     def _host(self, client: account.Client) -> datetime | None:
-        """Gives the host's time. The request has no signature, so it cannot lock a key."""
+        """Reach the host and return its time. The request is unsigned, so it cannot lock a key."""
         self._step = "host"
         url, clock = client._api._service("vpc").url, CorrectedClock(utc_now)
         host = Service("vpc", url, UnsignedScheme(), ErrorFormat((), succeeded=lambda reply: True))
@@ -174,7 +174,7 @@ class _Check:
         self._say(f"ok      {self._step:<8} {finding}")
 
     def _say(self, text: str) -> None:
-        """The report is for pasting into a bug report, so it shows only the ends of ids."""
+        """Print a line with only the ends of ids, so that it can be pasted into a bug report."""
         text = re.sub(r"(?is)(canonical_? ?request|string ?to ?sign)(:| is \[).*", "...", text)
         if len(home := os.path.expanduser("~")) > 1:
             text = text.replace(home + os.sep, "~" + os.sep)

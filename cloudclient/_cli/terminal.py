@@ -7,7 +7,7 @@ from unicodedata import category, east_asian_width
 
 
 def printable(text: str) -> str:
-    """With escapes for whatever could move the cursor, change colours or reorder a line."""
+    """Escape whatever could move the cursor, change colours or reorder a line."""
     return "".join(c if c.isprintable() or category(c) == "Zs" else ascii(c)[1:-1] for c in text)
 
 
@@ -22,6 +22,6 @@ def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def _width(text: str) -> int:
-    """A Chinese character takes two columns, and an accent on a letter takes none."""
+    """Count the columns of text. A Chinese character takes two, and an accent takes none."""
     shown = (c for c in text if category(c) not in ("Mn", "Me"))
     return sum(2 if east_asian_width(c) in "WF" else 1 for c in shown)

@@ -131,7 +131,7 @@ class BaseClient(ABC, Generic[HttpClient, A]):
         self._configure()
 
     def _copy(self, changes: Changes) -> Self:
-        """A subclass's own attributes stay behind: they may be bound to the original's keys."""
+        """Copy the client without a subclass's attributes, which may be bound to its keys."""
         copy = object.__new__(type(self))
         copy._options = self._options.changed(changes)
         copy._clock, copy._identities, copy._identity = (

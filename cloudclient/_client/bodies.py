@@ -30,7 +30,7 @@ def form_body(pairs: Pairs) -> Body:
 def body_from(
     options: Mapping[str, Any], encode_params: Callable[[Mapping[str, Any]], Pairs]
 ) -> Body:
-    """`encode_params` turns `data` into fields, in the cloud's way."""
+    """Make the body from the options. `encode_params` writes `data` in the cloud's way."""
     given = [name for name in ("json", "content", "data", "files") if options.get(name) is not None]
     if len(given) > 1 and given != ["data", "files"]:
         raise ValueError(f"Give {given[0]} or {given[1]}, not both.")

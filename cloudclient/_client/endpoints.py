@@ -58,7 +58,7 @@ class Endpoints:
         return Endpoints(with_hosts(self._given, **hosts), self.known_region, self._missing_region)
 
     def url(self, service: str, default: str, region: str | None = None, label: str = "") -> str:
-        """The user's URL for this service, or else the cloud's `default`, filled in.
+        """Return the user's URL for this service, or else the cloud's `default`, filled in.
 
         `label` is what the cloud's hosts call the service, if that is another name.
         """
@@ -67,7 +67,7 @@ class Endpoints:
         return url.replace("{region}", region or self.region) if "{region}" in url else url
 
     def names(self, *spellings: str) -> bool:
-        """Whether the user gave a URL for the service that has these names."""
+        """Say whether the user gave a URL for the service that has these names."""
         return self._given_for(*spellings) is not None
 
     def _given_for(self, *spellings: str) -> str | None:

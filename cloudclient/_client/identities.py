@@ -29,7 +29,7 @@ class Identity:
 
 
 class Source:
-    """Keys are the same if their values are. A provider is the same only as itself."""
+    """A cache key for credentials. Keys are compared by value, and providers by identity."""
 
     def __init__(self, source: Credentials | Provider) -> None:
         self.source = source
@@ -45,7 +45,7 @@ class Source:
 
 
 def recent_identities(clock: Clock) -> Callable[[Source], Identity]:
-    """Gives the identity of a source, and forgets those that have gone unused the longest."""
+    """Return a cache of identities by source, which forgets those unused the longest."""
     return lru_cache(maxsize=MAX_IDENTITIES)(partial(_identity, clock))
 
 

@@ -61,7 +61,7 @@ class Options(Generic[HttpClient]):
         )
 
     def headers(self) -> dict[str, bytes]:
-        """The headers that the user put on their own httpx client."""
+        """Return the headers that the user put on their own httpx client."""
         raw = self.http_client.headers.raw if self.http_client else ()
         return {n.decode().lower(): v for n, v in raw if not v.startswith(b"python-httpx/")}
 

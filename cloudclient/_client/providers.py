@@ -44,7 +44,7 @@ class ProviderOptions(TypedDict, total=False):
 
 
 class CloudProvider(ABC):
-    """It keeps no connection and no keys of its own. Its user's cache decides when to call it."""
+    """Fetches keys from a cloud when it is called. It keeps no connection and no keys."""
 
     _direct = False
     """Whether it talks to an agent on this machine, which no proxy may stand in for."""
@@ -116,7 +116,7 @@ class CloudProvider(ABC):
 
 
 def issued(reply: Reply, inside: str, names: KeyNames, expiry: str | None) -> Credentials:
-    """The keys in a reply, at the dotted path `inside`."""
+    """Return the keys in a reply, at the dotted path `inside`."""
     found: Any = reply.json()
     for key in filter(None, inside.split(".")):
         found = found.get(key) if isinstance(found, dict) else None
@@ -138,7 +138,7 @@ def token_path(token_file: str | os.PathLike[str]) -> Path:
 
 
 def split_url(url: str) -> tuple[str, str]:
-    """The origin, and the path with its query."""
+    """Return the origin, and the path with its query."""
     parsed = absolute_url(url, "url")
     return origin_of(parsed), parsed.raw_path.decode()
 

@@ -192,7 +192,7 @@ class RequestBuilder(ABC):
 
     @abstractmethod
     def _only_reads(self, method: str, path: str) -> bool:
-        """Whether such a request is safe to repeat, if the user does not say."""
+        """Say whether such a request is safe to repeat, if the user does not say."""
 
     @abstractmethod
     def _complete(self, operation: Operation[Any], options: RequestOptions) -> None:

@@ -58,7 +58,7 @@ class RequestMethods(SyncClient[A]):
     def stream(
         self, method: str, path: str, *, service: str, **options: Unpack[RequestOptions]
     ) -> AbstractContextManager[httpx.Response]:
-        """As `request`, but give an unread response, for a download or an event stream.
+        """Call an API and give its response unread, for a download or an event stream.
 
             with client.stream("GET", path, service="dataartsstudio") as response:
                 for chunk in response.iter_bytes():
@@ -147,7 +147,7 @@ class AsyncRequestMethods(AsyncClient[A]):
     def stream(
         self, method: str, path: str, *, service: str, **options: Unpack[RequestOptions]
     ) -> AbstractAsyncContextManager[httpx.Response]:
-        """As `request`, but give an unread response, for a download or an event stream.
+        """Call an API and give its response unread, for a download or an event stream.
 
             async with client.stream("GET", path, service="dataartsstudio") as response:
                 async for chunk in response.aiter_bytes():

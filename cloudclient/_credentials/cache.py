@@ -69,7 +69,7 @@ class CredentialCache:
         return keys
 
     def usable(self) -> Credentials | None:
-        """The keys at hand, even if they are due for renewal, unless they have expired."""
+        """Return the keys at hand, even if they are due for renewal, unless they have expired."""
         expiry = self._expiry  # Before the keys, which are stored before it.
         return None if expiry and expiry <= self._clock() else self._current
 
@@ -84,7 +84,7 @@ class CredentialCache:
         return self._current if renew_at is None or self._clock() < renew_at else None
 
     def _join(self, *, on_loop: bool) -> tuple[Fetch, Credentials | None, float]:
-        """The fetch under way, the old keys if they still serve, and how long to wait if so."""
+        """Join or start a fetch. Return it, any old keys that serve, and how long to wait."""
         from .fetch import Fetch  # It needs asyncio, which is slow to import.
 
         assert not isinstance(self._source, Credentials)

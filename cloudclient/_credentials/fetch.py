@@ -62,7 +62,7 @@ class Fetch:
         return not self._future.done() and self._time_left() > 0
 
     def result(self, fallback: Credentials | None, patience: float) -> Credentials | None:
-        """The new keys, or `fallback` if there is one and they take over `patience` seconds.
+        """Return the new keys, or `fallback` if there is one and they take over `patience` seconds.
 
         None means that the fetch was cut off by the end of its loop, so another is needed.
         """
@@ -123,7 +123,7 @@ def _ask(provider: Provider) -> Outcome | None:
 
 
 def on_callers_loop(work: Awaitable[T]) -> T:
-    """From a fetch's thread, run a provider's async work on the loop where its resources live."""
+    """Run a provider's async work on the loop where its resources live, from a fetch's thread."""
 
     async def bounded() -> T:
         return await asyncio.wait_for(work, FETCH_TIMEOUT)

@@ -28,7 +28,7 @@ class KeyNames(NamedTuple):
 
 
 def environment(*names: str) -> str | None:
-    """The first of these variables that is not blank."""
+    """Return the first of these variables that is not blank."""
     return next(filter(None, (unquoted(os.environ.get(name, "")) for name in names)), None)
 
 
@@ -42,7 +42,7 @@ def is_on(value: object) -> bool:
 
 
 def whole_set(*names: str | tuple[str, ...]) -> bool:
-    """Whether these variables are all set. Some without the rest is an error.
+    """Say whether these variables are all set. Some without the rest is an error.
 
     A tuple is a choice among its names.
     """
@@ -55,7 +55,7 @@ def whole_set(*names: str | tuple[str, ...]) -> bool:
 
 
 def seconds_in(value: object, name: str) -> int | None:
-    """A setting that is a number of seconds. Tools write 0 or "" for one that is not set."""
+    """Return a setting that is a number of seconds. Tools write 0 or "" for one that is not set."""
     if value is not None and not re.fullmatch(r"[0-9]{0,12}", str(value)):
         raise ValueError(f"{name} must be a whole number of seconds")
     return int(str(value or 0)) or None
@@ -68,7 +68,7 @@ def required(values: Mapping[str, Any], name: str, where: str) -> str:
 
 
 def text_in(values: Mapping[str, Any], *names: str) -> str | None:
-    """The first of these fields that holds text. The keys of `values` are in lower case."""
+    """Return the first of these fields that holds text. The keys of `values` are in lower case."""
     for name in names:
         if (value := values.get(name.lower())) and isinstance(value, str):
             if "\ufffd" in value:
@@ -80,7 +80,7 @@ def text_in(values: Mapping[str, Any], *names: str) -> str | None:
 def keys_in(
     values: Mapping[str, Any], names: KeyNames, where: str, expires_at: Any = None
 ) -> Credentials | None:
-    """The key in one source, or None if it has neither half."""
+    """Return the key in one source, or None if it has neither half."""
     access_key, secret_key = text_in(values, names.access_key), text_in(values, names.secret_key)
     if not access_key and not secret_key:
         return None
@@ -101,14 +101,14 @@ def keys_in(
 
 
 def named(entries: Mapping[str, T], name: str) -> T | None:
-    """The entry of this name, or else of this name in another letter case."""
+    """Return the entry of this name, or else of this name in another letter case."""
     if name in entries:
         return entries[name]
     return next((entry for key, entry in entries.items() if key.lower() == name.lower()), None)
 
 
 def cli_profile(path: Path, profile: str | None) -> tuple[dict[str, Any], str]:
-    """A profile from a CLI's `{"current": …, "profiles": […]}` file, and what to call it.
+    """Return a profile from a CLI's `{"current": …, "profiles": […]}` file, and what to call it.
 
     The profile is laid over the file's own fields, and is empty if there is none of that name.
     """

@@ -16,7 +16,7 @@ _QUOTES = ('""', "''", "\u201c\u201d", "\u2018\u2019")
 
 
 def unquoted(value: str) -> str:
-    """`value` without blanks, or a pair of quotes, around it."""
+    """Remove the blanks, or a pair of quotes, around a value."""
     value = value.strip()
     if len(value) >= 2 and value[0] + value[-1] in _QUOTES:
         return value[1:-1].strip()
@@ -24,7 +24,7 @@ def unquoted(value: str) -> str:
 
 
 def read_token(path: str | Path) -> str:
-    """The token in a file, which its issuer may replace at any time."""
+    """Return the token in a file, which its issuer may replace at any time."""
     token = _read_text(Path(path)).strip()
     if not token or not (token.isascii() and token.isprintable()):
         raise ConfigurationError(f"{path}: must hold a token on one line, and nothing else.")
@@ -36,7 +36,7 @@ def is_json(path: Path) -> bool:
 
 
 def read_ini(path: Path, *, nested: bool = False) -> dict[str, dict[str, str]]:
-    """The sections of an INI file. Keys are in lower case.
+    """Return the sections of an INI file. Keys are in lower case.
 
     With `nested`, lines indented under a key that has no value are its block, and are left out.
     """
@@ -80,7 +80,7 @@ def _without_blocks(lines: list[str]) -> Iterator[str]:
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    """The object in a JSON file. Keys are in lower case at every depth."""
+    """Return the object in a JSON file. Keys are in lower case at every depth."""
     return json_object(_read_text(path), str(path))
 
 

@@ -36,7 +36,7 @@ class IniProfiles:
         return self._profile(path, (profile or "default",), inherited)
 
     def _profile(self, path: Path, chain: tuple[str, ...], inherited: Inherited) -> Settings | None:
-        """The two files hold one profile between them, and a role in either outranks the keys."""
+        """Read a profile from both files. A role in either outranks the keys."""
         name, tool = chain[-1], self.tool
         (shared, in_shared), (config, in_config) = (
             _section(f.path(), name) for f in self.sources()

@@ -18,7 +18,7 @@ _WEB_TOKEN = r"\beyJ[\w-]{8,}[\w.-]*"  # A JWT, whole or cut short.
 
 
 def redact(text: str, credentials: Credentials) -> str:
-    """`text` without the secret, the token, or a signature that would let a URL be replayed."""
+    """Mask the secret, the token, and any signature that would let a URL be replayed."""
     for secret in (credentials.security_token, credentials.secret_key):
         if secret:
             text = _without(secret.get_secret_value(), text)

@@ -156,5 +156,5 @@ def key_variables(*pairs: KeyNames) -> Variables:
 
 
 def with_region(inherited: Inherited, saved: str | None) -> dict[str, Any]:
-    """The options, with a profile's region if nothing else gives one."""
+    """Return the options, with a profile's region if nothing else gives one."""
     return {**inherited, "region": inherited.get("region") or saved}

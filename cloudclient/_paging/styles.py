@@ -29,7 +29,7 @@ class Fetched(NamedTuple):
     empty_in_a_row: int
 
     def is_followed(self, covered: int) -> bool:
-        """Whether to go on. After an empty page, that takes a total above what pages covered."""
+        """Say whether to go on. An empty page needs a total above what the pages covered."""
         within_total = self.size > 0 and covered < (self.total or 0)
         return bool(self.items) or (within_total and self.empty_in_a_row < MAX_EMPTY_PAGES)
 
@@ -47,15 +47,15 @@ class Paging(ABC):
                 arguments.text(name, getattr(self, name))
 
     def _start(self, given: Any) -> Marker:
-        """The first position, from the value that the user gave for `param`, if any."""
+        """Return the first position, from the value that the user gave for `param`, if any."""
         return given or None
 
     @abstractmethod
     def _after(self, page: Fetched) -> Marker:
-        """The next position, or None at the end. Raises ValueError if the page is not the one."""
+        """Return the next position, or None at the end. Raise ValueError for a wrong page."""
 
     def _skipped(self, first: Marker) -> int | None:
-        """The number of items before the position where the walk starts, if that can be told."""
+        """Count the items before the position where the walk starts, if that can be told."""
         return 0 if first == self._start(None) else None
 
     def _start_number(self, given: Any, default: int) -> int:
@@ -123,7 +123,7 @@ class ByLastId(Paging):
 @public
 @dataclass(frozen=True)
 class ByOffset(Paging):
-    """Raises `param` by the items seen, until `total` is reached or the pages run out.
+    """Pages by adding the items seen to `param`, until `total` is reached or the pages run out.
 
     Some APIs call their page number `offset`, as Huawei's ECS does. Those need `ByPage`.
     """
@@ -147,7 +147,7 @@ class ByOffset(Paging):
 @public
 @dataclass(frozen=True)
 class ByPage(Paging):
-    """Raises `param` by one from `first`, until `total` is reached or the pages run out.
+    """Pages by counting `param` up from `first`, until `total` is reached or the pages run out.
 
         ByPage("PageNumber", total="TotalCount")
 

@@ -106,7 +106,7 @@ class Walk:
         return Fetched(position, document, items, self._seen, position == self._first, *counts)
 
     def _confirm_empty(self, document: Any, found: Any) -> None:
-        """Some APIs leave out an empty list. Raise if it is likelier that `items` is wrong."""
+        """Raise if `items` is likelier to be wrong than the API to have left out an empty list."""
         if found is not None:
             raise ValueError(f"items={self._items!r} leads to a {type(found).__name__}, not a list")
         path, _, name = self._items.rpartition(".")
@@ -119,7 +119,7 @@ class Walk:
 
 
 def _with(fields: Mapping[str, Any], keys: list[str], value: Any) -> dict[str, Any]:
-    """A copy of nested dicts, with one value set."""
+    """Return a copy of nested dicts, with one value set."""
     key, *deeper = keys
     inner = _with(arguments.mapping(key, fields.get(key)), deeper, value) if deeper else value
     return {**fields, key: inner}

@@ -29,7 +29,7 @@ PASCAL_CASE = ConfigDict(alias_generator=AliasGenerator(validation_alias=to_pasc
 
 
 class _FailFast(FailFast):
-    """Else pydantic collects an error for each of a million bad items."""
+    """Stops at the first bad item. Otherwise pydantic collects an error for each of a million."""
 
     __hash__ = object.__hash__  # A union hashes its members.
 

@@ -46,10 +46,10 @@ class SubnetFlows(Lifecycle[Subnet]):
 
 
 def vpc_filter(vpc_id: str | None) -> str | None:
-    """An empty id would list the subnets of every VPC."""
+    """Refuse an empty id, which would list the subnets of every VPC."""
     return None if vpc_id is None else arguments.text("vpc_id", vpc_id)
 
 
 def gateway_address(cidr: str) -> str:
-    """The block's first address, as the clouds' consoles choose it."""
+    """Return the block's first address, as the clouds' consoles choose it."""
     return str(next(iter(IPv4Network(cidr).hosts())))

@@ -62,5 +62,5 @@ class CloudMonitorScheme(ApiScheme):
 
 
 def content_md5(body: bytes) -> str:
-    """In upper-case hex, not the usual base64."""
+    """Return the body's MD5 in upper-case hex, and not in the usual base64."""
     return hashlib.md5(body, usedforsecurity=False).hexdigest().upper()

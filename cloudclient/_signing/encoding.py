@@ -37,7 +37,7 @@ def encode(text: str) -> str:
 
 
 def encode_path(path: str) -> str:
-    """As `encode`, but keeping slashes."""
+    """Percent-encode a path, and keep its slashes."""
     return path if _is_plain_path(path) else quote(path, safe="/", errors="surrogateescape")
 
 
@@ -46,7 +46,7 @@ def decode(text: str) -> str:
 
 
 def reencode_segments(path: str) -> str:
-    """The same segments, each encoded exactly once."""
+    """Return the same segments, each encoded exactly once."""
     if _is_plain_path(path):
         return path
     return keep_dots_escaped("/".join(encode(decode(segment)) for segment in path.split("/")), path)
@@ -61,30 +61,30 @@ def keep_dots_escaped(path: str, original: str) -> str:
 
 
 def parse_query(query: str) -> Pairs:
-    """The decoded pairs. A plus is a space, since that is how httpx writes one."""
+    """Return the decoded pairs. A plus is a space, since that is how httpx writes one."""
     pairs = [piece.partition("=")[::2] for piece in query.replace("+", " ").split("&") if piece]
     return [(decode(name), decode(value)) for name, value in pairs] if "%" in query else pairs
 
 
 def encode_pairs(pairs: Pairs) -> Pairs:
-    """Each name and value, encoded. One look at them all serves the usual query."""
+    """Encode each name and value. One look at them all serves the usual query."""
     if _is_plain("".join(map("".join, pairs))):
         return pairs
     return [(encode(name), encode(value)) for name, value in pairs]
 
 
 def write_query(pairs: Iterable[tuple[str, str]]) -> str:
-    """The pairs, sorted and then encoded."""
+    """Return the pairs, sorted and then encoded."""
     return join_query(sorted(pairs))
 
 
 def join_query(pairs: Iterable[tuple[str, str]]) -> str:
-    """The pairs, encoded in the order given."""
+    """Return the pairs, encoded in the order given."""
     return "&".join([f"{encode(name)}={encode(value)}" for name, value in pairs])
 
 
 def sort_plain_query(query: str) -> str | None:
-    """The short way for the usual query, in which nothing needs decoding or encoding."""
+    """Sort a query in which nothing needs decoding or encoding. Return None for any other."""
     if not _is_plain_query(query):
         return None
     # A blank sorts before every plain character, so this orders by name and then by value.
@@ -92,12 +92,12 @@ def sort_plain_query(query: str) -> str | None:
 
 
 def compact_time(now: datetime) -> str:
-    """As 20250304T050607Z. strftime alone would take a tenth of the time of a signature."""
+    """Write a time as 20250304T050607Z. strftime would take a tenth of a signature's time."""
     day = now.year * 10_000 + now.month * 100 + now.day
     return f"{day}T{str(now.hour * 10_000 + now.minute * 100 + now.second).zfill(6)}Z"
 
 
 def http_time(now: datetime) -> str:
-    """As Tue, 04 Mar 2025 05:06:07 GMT. Unlike strftime, ctime is in English in any locale."""
+    """Write a time as Tue, 04 Mar 2025 05:06:07 GMT. ctime is in English in any locale."""
     weekday, month, day, time, year = now.ctime().split()
     return f"{weekday}, {day.zfill(2)} {month} {year} {time} GMT"

@@ -47,7 +47,7 @@ class _Huawei(Scheme):
 
     @abstractmethod
     def _sign(self, canonical: str, stamp: str, keys: Credentials) -> tuple[str, SigningSteps]:
-        """The start of the Authorization header, and the signature."""
+        """Return the start of the Authorization header, and the signature."""
 
 
 def _canonical(message: Message, query: str, headers: dict[str, str]) -> str:

@@ -50,7 +50,7 @@ class Sha1Scheme(StorageScheme):
         return Signed(steps, {}, path, bare_query(encode_pairs(pairs)))
 
     def _own_pairs(self, message: Message) -> Pairs:
-        """The caller's parameters, without those of an earlier signature in the URL."""
+        """Return the caller's parameters, without those of an earlier signature in the URL."""
         pairs = parse_query(message.query)
         if self.key_parameter not in dict(pairs):
             return pairs
@@ -79,7 +79,7 @@ class Sha1Scheme(StorageScheme):
 
     @abstractmethod
     def _is_subresource(self, name: str) -> bool:
-        """Whether a parameter of this name is signed. The lists are those of the vendors' SDKs."""
+        """Say whether a parameter is signed. The lists are those of the vendors' SDKs."""
 
 
 _OBS_SUBRESOURCES = frozenset(
@@ -134,7 +134,7 @@ class ObsScheme(Sha1Scheme):
         return "" if "x-obs-date" in headers else headers["date"]
 
     def name_at(self, own_domain: str, bucket: str) -> str:
-        """OBS signs a domain in place of its bucket, unless it is a private cloud's endpoint."""
+        """Return the domain, which OBS signs as the bucket unless it is a private cloud's."""
         return bucket if own_domain.startswith(f"{bucket}.obs") else own_domain
 
     def _path_style(self, path: str) -> str:

@@ -75,7 +75,7 @@ class OssScheme(StorageScheme):
         return given if given and labels.startswith(f"{given}.") else labels
 
     def _additional(self, headers: dict[str, str]) -> list[str]:
-        """The headers that are signed only because the caller asked."""
+        """Return the headers that are signed only because the caller asked."""
         names = [name for name in headers if name != "host" or name in self.requested_names]
         return sorted([name for name in names if headers[name] and not _always_signed(name)])
 
@@ -88,7 +88,7 @@ class OssScheme(StorageScheme):
         stamp: str,
         keys: Credentials,
     ) -> tuple[str, SigningSteps]:
-        """`pairs` are encoded, and `more` names the additional headers."""
+        """Sign, given the encoded `pairs` and the names of the additional headers in `more`."""
         path, resource = self.paths(message)
         query = bare_query(sorted(pairs))
         block = "".join(
@@ -109,5 +109,5 @@ def _always_signed(name: str) -> bool:
 
 
 def _own_pairs(message: Message) -> Pairs:
-    """The caller's parameters, without those of an earlier signature in the URL."""
+    """Return the caller's parameters, without those of an earlier signature in the URL."""
     return [pair for pair in parse_query(message.query) if pair[0] not in _URL_SIGNATURE]

@@ -84,29 +84,29 @@ class Scheme(ABC):
         return vars(self) | {"_mac": None}  # An HMAC cannot be copied or pickled.
 
     def covers(self, name: str) -> bool:
-        """Whether a header of this name is signed."""
+        """Say whether a header of this name is signed."""
         return name in self.signed_names or name.startswith(self.signed_prefixes)
 
     def merge(self, values: list[str]) -> str:
-        """One value for a repeated header."""
+        """Return one value for a repeated header."""
         return ",".join(values)
 
     def queries(self, query: str) -> tuple[str, str]:
-        """The query to send, strictly encoded in the caller's order, and its canonical form."""
+        """Return the query to send, encoded in the caller's order, and its canonical form."""
         if canonical := sort_plain_query(query):
             return query, canonical
         pairs = parse_query(query)
         return join_query(pairs), self._sorted_query(pairs)
 
     def error_in(self, headers: Mapping[str, str]) -> str:
-        """What the headers of a refusal say about its cause."""
+        """Return what the headers of a refusal say about its cause."""
         return ""
 
     def _sorted_query(self, pairs: Pairs) -> str:
         return write_query(pairs)
 
     def _signature(self, text: str, key_parts: tuple[str, ...]) -> bytes:
-        """The HMAC of `text`. Its keyed state is kept for as long as the key's parts stay."""
+        """Return the HMAC of `text`. Its keyed state is kept until the key's parts change."""
         known = self._mac
         if known is None or known[0] != key_parts:
             known = self._mac = key_parts, hmac.new(self._key(key_parts), digestmod=self.digest)
@@ -115,7 +115,7 @@ class Scheme(ABC):
         return mac.digest()
 
     def _key(self, parts: tuple[str, ...]) -> bytes:
-        """The first part, and then its HMAC with each of the others in turn."""
+        """Return the first part, and then its HMAC with each of the others in turn."""
         key = parts[0].encode()
         for part in parts[1:]:
             key = hmac.digest(key, part.encode(), "sha256")
@@ -131,7 +131,7 @@ class ApiScheme(Scheme):
 
     @abstractmethod
     def steps(self, message: Message, secret: str) -> SigningSteps:
-        """The signature of a message that has its date, and its query in canonical form."""
+        """Return the signature of a message that has its date, and its query in canonical form."""
 
 
 class PresigningScheme(Scheme):
@@ -158,7 +158,7 @@ def join_names(headers: Iterable[str]) -> str:
 def canonical_request(
     method: str, path: str, query: str, headers: dict[str, str], payload: str
 ) -> str:
-    """The six-part form of Huawei, SigV4 and ACS3."""
+    """Return the six-part form of Huawei, SigV4 and ACS3."""
     names, block = sorted(headers), ""
     for name in names:
         block += f"{name}:{headers[name]}\n"

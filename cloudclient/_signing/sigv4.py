@@ -60,7 +60,7 @@ class SigV4Scheme(ApiScheme, PresigningScheme):
         return headers.get("x-amzn-errortype", "")
 
     def _sorted_query(self, pairs: Pairs) -> str:
-        """Unlike the other schemes, this one sorts after encoding."""
+        """Sort the query after encoding it. The other schemes sort first."""
         return "&".join(map("=".join, sorted(encode_pairs(pairs))))
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
@@ -174,7 +174,7 @@ class SigV4Scheme(ApiScheme, PresigningScheme):
         return {}
 
     def _url_additions(self, pairs: Pairs, token: str | None) -> tuple[Pairs, dict[str, str]]:
-        """The further parameters and headers of a request signed in its URL."""
+        """Return the further parameters and headers of a request signed in its URL."""
         extra = [] if "X-Amz-Expires" in dict(pairs) else [("X-Amz-Expires", "3600")]
         if token:
             extra.append(("X-Amz-Security-Token", token))
@@ -182,7 +182,7 @@ class SigV4Scheme(ApiScheme, PresigningScheme):
 
 
 class _DeclaredHashScheme(SigV4Scheme):
-    """For the services that want the body's hash in a header too."""
+    """Signs for the services that want the body's hash in a header too."""
 
     def _header_additions(self, message: Message) -> dict[str, str]:
         return {"x-amz-content-sha256": self._payload(message.headers, message.body, in_url=False)}

@@ -93,7 +93,7 @@ class Connections:
     def __init__(
         self, size: int, http_client: httpx.Client | None, *, direct: bool = False
     ) -> None:
-        """`direct` ignores the proxy variables."""
+        """Make no connection yet. With `direct`, the proxy variables are ignored."""
         self._source = _Source(httpx.Client, _Client, http_client, direct)
         self._state = PerProcess(partial(_ProcessState, size, self._source))
 
@@ -139,7 +139,7 @@ class _LoopState:
 
 
 async def _close_with_the_loop(pool: Pool[httpx.AsyncClient]) -> AsyncGenerator[None]:
-    """asyncio.run closes each unfinished generator while its loop can still close a socket."""
+    """Close a pool as its loop ends, when asyncio.run closes each unfinished generator."""
     process = this_process()
     try:
         yield

@@ -136,12 +136,12 @@ async def aclose(response: httpx.Response) -> None:
 
 
 def _unbind(response: httpx.Response) -> None:
-    """A response and its stream hold each other. Collecting them would cost a tenth of a call."""
+    """Part a response from its stream. Collecting their cycle would cost a tenth of a call."""
     response.stream = _NO_STREAM
 
 
 def _may_stay_unread(response: httpx.Response) -> bool:
-    """A short JSON body is read at once, since it may be a refusal under a 200."""
+    """Say whether to leave a body unread. Short JSON is read, as it may hide a refusal."""
     length = response.headers.get("content-length", "")
     short = length.isdecimal() and int(length) <= MAX_HIDDEN_ERROR
     is_json = response.headers.get("content-type", "").startswith("application/json")
@@ -202,7 +202,7 @@ class _Connecting:
     stream: Any = None
 
     def trace(self, event: str, info: dict[str, Any]) -> None:
-        """Also makes a blocking connection obey the deadline of whoever uses it."""
+        """Follow a blocking connection, and make it obey the deadline of whoever uses it."""
         self._follow(event, info)
         if event.endswith(("connect_tcp.complete", "start_tls.complete")):
             stream = info["return_value"]
@@ -213,7 +213,7 @@ class _Connecting:
         self._follow(event, info)
 
     def sent(self, error: Exception) -> bool:
-        """Whether any of the request may have left before this error."""
+        """Say whether any of the request may have left before this error."""
         return not (self.under_way or _never_connected(error))
 
     def _follow(self, event: str, info: dict[str, Any]) -> None:
@@ -249,7 +249,7 @@ def _time_left() -> float | None:
 
 
 def _passes_through(error: Exception, connection: Connection[Any]) -> bool:
-    """Whether to raise an exception as it is.
+    """Say whether to raise an exception as it is.
 
     On our own connections, one that is not about I/O is the caller's, as from a signal handler.
     """

@@ -36,7 +36,7 @@ class MetadataService:
         raise ConfigurationError(f"{self._name} gave no usable reply ({problem}).")
 
     def session_header(self, path: str, ttl_header: str, token_header: str) -> dict[str, str]:
-        """The header that carries a session token, or nothing if the service issues none."""
+        """Return the header that carries a session token, or nothing if the service issues none."""
         try:
             reply = self.ask("PUT", path, {ttl_header: "21600"})
         except (

@@ -55,7 +55,7 @@ class Pool(Generic[H]):
         self._lock = threading.Lock()
 
     def take(self, url: httpx.URL) -> Connection[H]:
-        """A connection for this URL, or a retired one to close before asking again."""
+        """Return a connection for this URL, or a retired one to close before asking again."""
         origin = url.scheme, url.netloc
         with self._lock:
             oldest = next(iter(self._idle), None)
@@ -103,7 +103,7 @@ class Pool(Generic[H]):
 
 
 def socket_of(stream: Any) -> socket.socket | None:
-    """The socket of an httpcore stream, while it is open."""
+    """Return the socket of an httpcore stream, while it is open."""
     with suppress(OSError, AttributeError):
         found: socket.socket = stream.get_extra_info("socket")
         if found.fileno() != -1:

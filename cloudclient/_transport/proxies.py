@@ -40,7 +40,7 @@ class Proxies:
 
 
 def _covers(entry: str, url: httpx.URL) -> bool:
-    """Whether an entry of NO_PROXY is `*`, or the URL's domain, address, or block of addresses."""
+    """Say whether an entry of NO_PROXY is `*`, or the URL's domain, address or block."""
     with suppress(ValueError):
         return ipaddress.ip_address(url.host) in ipaddress.ip_network(entry, strict=False)
     scheme, _, name = entry.rpartition("://")

@@ -35,7 +35,7 @@ class Ticket:
 
     @property
     def group(self) -> Hashable:
-        """Those who share a queue. A call inside a stream must not wait behind other streams."""
+        """Name the ticket's queue. A call inside a stream must not wait behind other streams."""
         return self.host, self.streamed, self.depth
 
 

@@ -17,7 +17,7 @@ _VARIABLES = ("SSL_CERT_FILE", "SSL_CERT_DIR", "SSLKEYLOGFILE")
 
 
 def ssl_context() -> ssl.SSLContext:
-    """The context for the variables as they are now, and for the certificates that they name."""
+    """Return the TLS context for the certificates that the variables now name."""
     file, folder, key_log = map(os.environ.get, _VARIABLES)
     try:
         return _make((file, folder, key_log, _version(file or folder)))

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator
+from contextvars import copy_context
 from itertools import chain
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import anyio
 import httpx
 
 SLICE = 128 * 1024
+
+# One thread reads each source. Some must stay on one, and each thread's heap would keep a part.
+_readers: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
 def sync_stream(stream: Any) -> Any:
@@ -42,7 +47,12 @@ async def next_item(iterator: Any) -> Any:
     """Advance a sync or async iterator without blocking. Return None at its end."""
     if isinstance(iterator, AsyncIterator):
         return await anext(iterator, None)
-    return await anyio.to_thread.run_sync(_next, iterator, abandon_on_cancel=True)
+    from concurrent.futures import ThreadPoolExecutor
+
+    if iterator not in _readers:
+        _readers[iterator] = ThreadPoolExecutor(1, "cloudclient-source")
+    future = _readers[iterator].submit(copy_context().run, _next, iterator)
+    return await anyio.to_thread.run_sync(future.result, abandon_on_cancel=True)
 
 
 class _Slices(httpx.SyncByteStream, httpx.AsyncByteStream):

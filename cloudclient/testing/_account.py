@@ -25,7 +25,7 @@ class Stored:
     pending: bool
 
     def report_pending(self) -> bool:
-        """A new resource is pending in the first reply that shows it, and ready from then on."""
+        """Say whether it is pending, as a new resource is in the first reply that shows it."""
         pending, self.pending = self.pending, False
         return pending
 
@@ -51,7 +51,7 @@ class StoredSubnet(Stored):
 def key_fields(
     keys: Credentials, names: str, time_format: str = "%Y-%m-%dT%H:%M:%SZ"
 ) -> dict[str, Any]:
-    """`names` are a reply's words for the access key, the secret, the token and the expiry."""
+    """Write keys for a reply, given its `names` for the key, secret, token and expiry."""
     secret, expiry = keys.secret_key.get_secret_value(), f"{keys.expires_at:{time_format}}"
     return dict(zip(names.split(), (keys.access_key, secret, token_of(keys), expiry), strict=True))
 

@@ -156,11 +156,11 @@ class Cloud(Server):
 
     @abstractmethod
     def claim(self, request: Received) -> Claim:
-        """Raises ValueError or LookupError if the request is not properly signed."""
+        """Read the signature. Raise ValueError or LookupError if there is none."""
 
 
 def authorization_fields(request: Received) -> dict[str, str]:
-    """The `Name=value` pairs of the Authorization header."""
+    """Return the `Name=value` pairs of the Authorization header."""
     return dict(re.findall(r"(\w+)=([^,\s]*)", request.header("authorization")))
 
 

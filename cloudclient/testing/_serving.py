@@ -102,7 +102,7 @@ class _Connection(BaseHTTPRequestHandler):
             super().handle()
 
     def log_message(self, format: str, *args: Any) -> None:
-        """Silent: a URL may hold a signature."""
+        """Log nothing, since a URL may hold a signature."""
 
     def _answer(self) -> None:
         try:

@@ -144,8 +144,9 @@ def run(url):
         server.running(trust.AUTHORITY, store.__name__) as url,
         tempfile.TemporaryDirectory() as folder,
     ):
-        memory(url)
-        small(url, loop)
         source = Path(folder, "source")
-        source.write_bytes(store.BLOCK * SIZE)
+        with source.open("wb") as file:
+            file.writelines([store.BLOCK] * SIZE)
         large(url, source, loop)
+        small(url, loop)
+        memory(url)

@@ -106,7 +106,7 @@ class Ks3:
     def __init__(self, url, checks=True):
         self.parts = {}
         url = httpx.URL(url)
-        self.bucket = ks3.connection.Connection(
+        self.client = ks3.connection.Connection(
             KEYS.access_key,
             SECRET,
             url.host,
@@ -114,7 +114,8 @@ class Ks3:
             is_secure=url.scheme == "https",
             enable_crc=checks,
             calling_format=ks3.connection.PathCallingFormat(),
-        ).get_bucket(BUCKET)
+        )
+        self.bucket = self.client.get_bucket(BUCKET)
 
     def put(self, key, data, metadata=None):
         headers = {f"x-kss-meta-{name}": value for name, value in (metadata or {}).items()}

@@ -74,7 +74,7 @@ _MONITOR_RULES = (
 
 
 def _hides_failure(reply: Reply) -> bool:
-    """The test that Alibaba's Terraform provider makes, but Success: false is always a failure."""
+    """Detect a failure inside a 200 as Terraform does, but always for Success: false."""
     if not re.search(rb'"(?:[Cc]ode|[Ss]uccess|CODE|SUCCESS)"', reply.body):  # Saves a parse.
         return False
     try:

@@ -131,6 +131,6 @@ _HOSTS: Hosts = {
 
 
 def default_url(service: str, region: str | None) -> str:
-    """A template, which holds `{region}` only if the service needs one."""
+    """Return a template, which holds `{region}` only if the service needs one."""
     host = irregular_host(_HOSTS, service, region) or _USUAL
     return f"https://{_CENTRAL if service == 'sts' and region is None else host}.aliyuncs.com"

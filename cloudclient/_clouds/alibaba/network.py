@@ -90,7 +90,7 @@ class AlibabaNetwork(Lifecycle[R_co]):
         return self._send(self.get_action, {key: id}, parse)
 
     def _post(self, params: dict[str, Any], known: Mapping[str, Any]) -> Flow[R_co]:
-        """The reply holds only an id, so we read the rest. `known` stands in if that fails."""
+        """Create a resource, and then read it by its id. `known` stands in if the read fails."""
         params = {"ClientToken": new_token(), **params}
         arguments.text("client_token", params["ClientToken"])  # Only it makes a repeat safe.
         created = yield from self._send(f"Create{self.word}", params, lambda r: r.model(self.model))

@@ -23,7 +23,7 @@ def _tags(tags: Any) -> Any:
 
 
 def _wrapped(outer: str, inner: str) -> Any:
-    """Alibaba wraps each array in an object."""
+    """Read an array out of the object that Alibaba wraps it in."""
     return Field((), validation_alias=AliasPath(outer, inner))
 
 

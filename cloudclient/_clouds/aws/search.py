@@ -11,7 +11,7 @@ _WEB_IDENTITY = "AWS_WEB_IDENTITY_TOKEN_FILE"
 
 
 def _web_identity(inherited: Inherited) -> None:
-    """It outranks the files, so going on to them would sign as someone else."""
+    """Refuse a web identity. It outranks the files, so their keys would be someone else's."""
     if environment(_WEB_IDENTITY):
         raise unsupported(_WEB_IDENTITY, "The environment", _INSTEAD)
 

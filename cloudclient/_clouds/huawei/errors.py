@@ -50,7 +50,7 @@ _RULES = (
 
 
 def _throttling_window(reply: Reply, message: str) -> float | None:
-    """The gateway writes "limit:10,time:1 second". IAM has words of its own around the time."""
+    """Read the seconds in "limit:10,time:1 second", or in IAM's own words for it."""
     window = re.search(r"(?i)\b(\d{1,6}) ?(?:(s|secs?|seconds?)|mins?|minutes?)\b", message)
     return int(window[1]) * (1 if window[2] else 60) if window else None
 

@@ -204,7 +204,7 @@ def label_of(service: str, region: str | None) -> str:
 
 
 def default_url(label: str, region: str | None) -> str:
-    """A template, which holds `{region}` only if the service needs one."""
+    """Return a template, which holds `{region}` only if the service needs one."""
     host = irregular_host(_HOSTS, label, region) or _USUAL
     if label == "iam" and region is None:
         host = _CENTRAL
@@ -214,7 +214,7 @@ def default_url(label: str, region: str | None) -> str:
 
 
 def identity_url(endpoints: Endpoints, service: str) -> str:
-    """Where to ask IAM or STS for keys or an id. STS is not in every region."""
+    """Return where to ask IAM or STS for keys or an id. STS is not in every region."""
     region = endpoints.known_region
     if service == "sts" and region not in (*_STS_REGIONS.split(), EU):
         region = "cn-north-4"
@@ -222,7 +222,7 @@ def identity_url(endpoints: Endpoints, service: str) -> str:
 
 
 def configured_hosts() -> dict[str, str | None]:
-    """The hosts that the SDK's and Terraform's variables name for those two."""
+    """Return the hosts that the SDK's and Terraform's variables name for those two."""
     iam = environment("HUAWEICLOUD_SDK_IAM_ENDPOINT", "HW_AUTH_URL")
     return {
         "iam": iam and iam.rstrip("/").removesuffix("/v3"),

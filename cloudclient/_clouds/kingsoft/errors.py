@@ -29,7 +29,7 @@ _RULES = (
 
 
 def _succeeded(reply: Reply) -> bool:
-    """An error may come inside a 200."""
+    """Say whether a reply is a success. An error may come inside a 200."""
     if not succeeded_by_status(reply):
         return False
     if not re.search(rb'["<][Ee]rror[">]', reply.body):

@@ -17,7 +17,7 @@ _PARAMETERS = {"name": "VpcName", "cidr": "CidrBlock"}
 
 
 def _each(key: str) -> BeforeValidator:
-    """`[{key: value}]` as `[value]`."""
+    """Read `[{key: value}]` as `[value]`."""
 
     def pluck(items: Any) -> Any:
         if not isinstance(items, list):

@@ -73,7 +73,7 @@ class Alibaba(Cloud):
         return _reply(request, body, refused.status_code)
 
     def claims(self, request: Received) -> bool:
-        """Whether a request without our headers is one for keys."""
+        """Say whether a request without our headers is one for keys."""
         is_sts = request.params.get("Version") == identity.VERSION
         return is_sts or request.path.endswith("/credentials-uri")
 

@@ -31,7 +31,7 @@ def credentials_uri(account: Account) -> dict[str, Any]:
 
 
 def old_signature(request: Received, secret: str) -> str:
-    """The HMAC-SHA1 with which Alibaba's credentials library asks for a role."""
+    """Return the HMAC-SHA1 with which Alibaba's credentials library asks for a role."""
     signed = write_query(pair for pair in request.params.items() if pair[0] != "Signature")
     text = f"{request.method}&%2F&{encode(signed)}"
     return base64.b64encode(hmac.digest(f"{secret}&".encode(), text.encode(), "sha1")).decode()

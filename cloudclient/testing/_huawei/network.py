@@ -18,7 +18,7 @@ S = TypeVar("S", bound=Stored)
 
 
 def serve(account: Account, request: Received) -> Body | None:
-    """The reply's body, or None after a deletion."""
+    """Return the reply's body, or None after a deletion."""
     route = re.search(r"/v1/([^/]+)/((?:vpcs|subnets)(?:/[^/]+)*)/?$", request.path)
     if route and route[1] != account.project_id:
         raise Declined("other_project")

@@ -21,7 +21,7 @@ def refuse_if_switched_off(where: str) -> None:
 
 
 class External:
-    """No error quotes the program's arguments or its output, since either may hold a secret."""
+    """Runs a program for keys. No error quotes its arguments or output, which may be secret."""
 
     def __init__(self, command: str, where: str) -> None:
         refuse_if_switched_off(where)

@@ -90,7 +90,7 @@ def read_sdk_file(path: Path, profile: str | None, inherited: Inherited) -> Sett
 
 
 def _mode(values: Values) -> str:
-    """The profile's mode, or else the one that the CLI infers."""
+    """Return the profile's mode, or else the one that the CLI infers."""
     if mode := text_in(values, "mode"):
         return mode
     signs = {"sts_token": "StsToken", "ram_role_arn": "RamRoleArn"}

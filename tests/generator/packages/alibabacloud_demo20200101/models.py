@@ -54,7 +54,7 @@ class RegionalRequest(Model):
 
 
 class Upload(Model):
-    def __init__(self, body: BinaryIO = None):
+    def __init__(self, body: BinaryIO = ()):
         super().__init__(locals())
 
 
