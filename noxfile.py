@@ -56,7 +56,7 @@ def tests(session):
 @nox.session(**FULL)
 def endurance(session):
     """The long runs together with the suite, which must cover 95% of the branches."""
-    session.install("-e", ".[aiohttp]", *group("tests"))
+    session.install("-e", ".[aiohttp]", *group("tests", "types"))
     session.run(*PYTEST, "-m", "", "--cov=cloudclient")
 
 

@@ -19,6 +19,17 @@ from tests.support import KEYS, PROJECT, REGIONS, TEMPORARY, InThread
 SETTINGS = ("HUAWEICLOUD_", "HW_", "HC_", "OS_", "KS", "ALIBABA", "ALICLOUD_", "AWS_", "SSL_CERT_")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test marked `sampled`, every case but the first is a long run."""
+    seen = set()
+    for item in items:
+        if item.get_closest_marker("sampled"):
+            if item.function in seen:
+                item.add_marker("endurance")
+            seen.add(item.function)
+
+
 @pytest.fixture(autouse=True)
 def home(monkeypatch, tmp_path):
     """No test sees the developer's keys or proxy."""

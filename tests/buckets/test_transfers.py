@@ -36,6 +36,7 @@ def is_completion(request):
     return request.method == "POST" and "uploadId" in request.url.params
 
 
+@pytest.mark.sampled
 async def test_seeded_keys_and_sizes_at_the_part_boundaries(bucket, wire, part, home):
     chance, first = random.Random(21), part // 8
     edges = [first, part, first + part, 2 * part, 9 * part, first + 9 * part]
@@ -257,6 +258,7 @@ async def test_where_a_download_goes(bucket, wire, home):
 
 
 @pytest.mark.parametrize("stalls", [False, True])
+@pytest.mark.sampled
 async def test_only_a_transfer_that_stalls_times_out(stalls, make_client):
     def drip(connection, head, body):
         connection.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 24\r\n\r\n")

@@ -21,6 +21,7 @@ from tests.transport.test_forks import in_children
 
 @pytest.mark.parametrize("limit", [FixedWindow, TokenBucket])
 @pytest.mark.parametrize("workers", [None, 100])
+@pytest.mark.sampled
 def test_500_calls_at_50_a_second(cloud, limit, workers):
     failures, seconds, requests = run(Cloud(cloud, limit(50)), 500, workers)
     assert (failures, seconds < 12, requests < 1.4) == ([], True, True)
@@ -40,6 +41,7 @@ def test_500_calls_at_50_a_second(cloud, limit, workers):
         (lambda: TokenBucket(50), 500, {"processes": 4}, 15),
     ],
 )
+@pytest.mark.sampled
 def test_other_limits(cloud, limit, count, options, most_seconds):
     failures, seconds, _ = run(Cloud(cloud, limit()), count, **options)
     assert (failures, seconds < most_seconds) == ([], True)
@@ -56,6 +58,7 @@ def test_the_pace_recovers_when_the_limit_lifts():
 
 
 @pytest.mark.parametrize("window", [1, 60])
+@pytest.mark.sampled
 def test_a_cloud_that_throttles_everything(cloud, window):
     failures, seconds, requests = run(Cloud(cloud, FixedWindow(0, window)), 200)
     assert [type(error) for error in failures] == [RateLimitError] * 200
@@ -171,6 +174,7 @@ def test_a_vpc_that_takes_one_change_at_a_time():
     assert simulate(work()) == ([], True)
 
 
+@pytest.mark.sampled
 async def test_both_twins_on_the_gateways_limit(cloud, make_client, gateway):
     gateway.set_rate_limit(20, per=0.1)
     with gateway.serve() as url:

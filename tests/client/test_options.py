@@ -148,6 +148,7 @@ def test_a_copy_takes_nothing_that_a_subclass_bound_to_the_original():
 
 
 @pytest.mark.parametrize("mode", ["async"])
+@pytest.mark.endurance
 async def test_tenants_sign_with_their_own_keys_under_faults(cloud, make_client, gateway):
     def record(request):
         received.append(f"{request.target} {request.header('authorization')}")

@@ -79,6 +79,7 @@ async def test_a_bare_auth_finds_the_same(name, make_http, gateway, sent, home, 
 
 
 @each_route
+@pytest.mark.sampled
 async def test_three_lifetimes_with_200_tasks(
     name, make_client, make_http, home, monkeypatch, mode
 ):
@@ -151,7 +152,7 @@ async def test_a_refusal_reaches_the_user_without_the_token(
 
 @each_route
 @pytest.mark.parametrize("body", ["<Secret>Marker</Secret>", '{"Secret": "Marker"}', "[]", ""])
-async def test_a_senseless_reply_is_not_quoted(name, body, make_client, route, home, monkeypatch):
+async def test_a_malformed_reply_is_not_quoted(name, body, make_client, route, home, monkeypatch):
     ROUTES[name].set_up(home, monkeypatch)
     route.respond(text=body)
     with pytest.raises(ConfigurationError, match="makes no sense") as caught:

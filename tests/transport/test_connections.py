@@ -89,6 +89,7 @@ async def cancel_as_starlette_does(call, seconds):
 
 
 @pytest.mark.parametrize("cancel", [cancel_as_asyncio_does, cancel_as_starlette_does])
+@pytest.mark.endurance
 async def test_cancelled_calls_leak_nothing(cancel, maybe_tls):
     together, draw = threading.Barrier(5, timeout=20), random.Random(1)
 
@@ -184,6 +185,7 @@ async def test_whatever_a_transport_raises_may_have_acted(make_client, make_http
     ],
     ids=["body", "headers", "interim replies", "a flood of them"],
 )
+@pytest.mark.sampled
 async def test_a_dripping_reply_ends(make_client, maybe_tls, start, drop):
     finished = []
 

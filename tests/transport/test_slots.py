@@ -22,6 +22,7 @@ def answer(connection, head, body):
 
 
 @pytest.mark.parametrize("dead", [1, 3])
+@pytest.mark.sampled
 def test_dead_hosts_leave_room_for_a_healthy_one(dead):
     class SomeDead(Cloud):
         in_flight = most = 0
