@@ -40,6 +40,13 @@ CLOUDS = {
         "page = lambda size: sdk.describe_instances(ask(size)).body.instances.instance\n",
     ),
 }
+_PLAIN = "import httpx, pydantic_core\nhttp, read = httpx.Client(), pydantic_core.from_json\n"
+FLOORS = {
+    "huawei": _PLAIN + "url = {url!r} + '/cloudservers?limit=100'\n"
+    "page = lambda size: read(http.get(url).content)['servers']",
+    "alibaba": _PLAIN + "url = {url!r} + '/DescribeInstances?PageSize=100'\n"
+    "page = lambda size: read(http.get(url).content)['Instances']['Instance']",
+}
 
 
 def generate(*words):
@@ -69,6 +76,8 @@ def run(url):
             row(
                 f"{work}, cold start to first reply", package, took["ours"], took["sdk"], "ms", goal
             )
-            took = in_turn({name: pager(code) for name, code in programs.items()}, 15)
+            pagers = {name: pager(code) for name, code in programs.items()}
+            took = in_turn(pagers | {"floor": pager(FLOORS[cloud].format(url=url))}, 15)
             row(f"{work}, a page of 100 servers", package, took["ours"], took["sdk"], "ms", 0.4)
+            row("The same page by httpx, untyped", package, took["floor"], took["sdk"], "ms")
             row(f"Generating all of {package}, wall time", "a minute", [whole], [60], "s", 1)

@@ -69,11 +69,11 @@ def plain_call(cloud, url, size, http):
         target = f"{url}/v1/{PROJECT}/vpcs"
         return lambda: http.get(target, params={"limit": size}), HuaweiPage
     if cloud == "kingsoft":
-        form = {"Action": "DescribeVpcs", "Version": "2016-03-04", "MaxResults": 5}
-        return lambda: http.post(url, data=form), KingsoftPage
-    form = {"RegionId": REGIONS[cloud], "PageSize": size, "PageNumber": 1}
+        query = {"Action": "DescribeVpcs", "Version": "2016-03-04", "MaxResults": 5}
+        return lambda: http.get(url, params=query), KingsoftPage
+    query = {"RegionId": REGIONS[cloud], "PageSize": size, "PageNumber": 1}
     headers = {"x-acs-action": "DescribeVpcs", "x-acs-version": "2016-04-28"}
-    return lambda: http.post(url, data=form, headers=headers), AlibabaPage
+    return lambda: http.post(url, params=query, headers=headers), AlibabaPage
 
 
 def compare(cloud, url, size, count, rounds, unit):

@@ -60,6 +60,7 @@ class Connection(StreamRequestHandler):
         elif method == "POST":
             root = "Complete" if "uploadId" in target else "Initiate"
             inside = f"<Key>{asked[0][1:]}</Key><UploadId>1</UploadId><ETag>a-1</ETag>"
+            inside += f"<ChecksumCRC64ECMA>{max(checksums(size).values())}</ChecksumCRC64ECMA>"
             body = f"<{root}MultipartUploadResult>{inside}</{root}MultipartUploadResult>"
             self.start(200, len(body), checksums(size), body.encode())
         elif "uploadId" in target:  # Kingsoft's SDK lists the parts, which are of 100 MiB.
