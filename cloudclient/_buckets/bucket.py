@@ -57,7 +57,7 @@ class Bucket:
             progress: Called after each part with the bytes done, and the total or None.
         """
         upload = Upload(self._bucket, key, content_type, metadata, headers, progress)
-        return self._driver.run(upload.put(content))
+        return self._driver.run(upload.put(content, is_async=False))
 
     def get(self, key: str, *, start: int | None = None, end: int | None = None) -> bytes:
         """Return an object's bytes as they were stored, or the slice `[start:end]` of them.
@@ -186,7 +186,7 @@ class AsyncBucket:
             progress: Called after each part with the bytes done, and the total or None.
         """
         upload = Upload(self._bucket, key, content_type, metadata, headers, progress)
-        return await self._driver.run(upload.put(content))
+        return await self._driver.run(upload.put(content, is_async=True))
 
     async def get(self, key: str, *, start: int | None = None, end: int | None = None) -> bytes:
         """Return an object's bytes as they were stored, or the slice `[start:end]` of them.

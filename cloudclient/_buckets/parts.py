@@ -75,21 +75,24 @@ class Cutter:
         )
 
 
-def open_parts(content: Any, opened: ExitStack) -> Flow[tuple[Any, int | None]]:
+def open_parts(content: Any, is_async: bool, opened: ExitStack) -> Flow[tuple[Any, int | None]]:
     """Return a sync or async iterator of the parts, and the size of the whole if it is known."""
     if isinstance(content, bytes | bytearray | memoryview):
-        content = io.BytesIO(content)
-    elif isinstance(content, os.PathLike):
+        view = memoryview(content).cast("B")
+        slices = (view[start : start + PART_SIZE] for start in range(0, len(view), PART_SIZE))
+        return _cut(slices, Cutter(len(view))), len(view)
+    if isinstance(content, os.PathLike):
         content = opened.enter_context((yield Blocking(partial(Path(content).open, "rb"))))
     if inspect.iscoroutinefunction(getattr(content, "read", None)):
         return _cut_async(_read_async(content), Cutter(None)), None
     if hasattr(content, "read"):
         cutter = Cutter((yield Blocking(lambda: _size_left(content))))
         return _cut(iter(lambda: content.read(cutter.part_size), b""), cutter), cutter.size
+    # Another bucket's stream is of both kinds, and works only as its own client is.
+    if isinstance(content, AsyncIterable) and (is_async or not isinstance(content, Iterable)):
+        return _cut_async(content, Cutter(None)), None
     if isinstance(content, Iterable) and not isinstance(content, str):
         return _cut(content, Cutter(None)), None
-    if isinstance(content, AsyncIterable):
-        return _cut_async(content, Cutter(None)), None
     raise TypeError(
         "content must be bytes, a Path, a binary file or an iterable of bytes, not "
         f"{type(content).__name__}. For text pass text.encode(), and for a file Path(name)."
@@ -110,7 +113,7 @@ def _size_left(file: IO[bytes]) -> int | None:
     return max(end - start, 0)
 
 
-def _cut(chunks: Iterable[bytes], cutter: Cutter) -> Iterator[bytes]:
+def _cut(chunks: Iterable[object], cutter: Cutter) -> Iterator[bytes]:
     for chunk in chunks:
         yield from cutter.feed(chunk)
     yield from cutter.finish()

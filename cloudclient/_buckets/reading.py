@@ -57,6 +57,8 @@ def head(bucket: BucketRequests, key: str) -> Flow[ObjectInfo]:
     except APIError as error:
         if error.code or error.status_code not in (400, 403, 404):
             raise
+    except ResponseError:  # Such as a redirect that does not say where to.
+        pass
     # With no body, the refusal does not say why. That of a GET does, and may be corrected.
     try:
         return (yield from read_range(bucket, key, 0, 1)).info

@@ -51,11 +51,11 @@ class Upload:
         self._id, self._done = "", 0
         self._etags: dict[int, str] = {}
 
-    def put(self, content: Content) -> Flow[ObjectInfo]:
+    def put(self, content: Content, *, is_async: bool) -> Flow[ObjectInfo]:
         if isinstance(content, bytes) and len(content) <= parts.PART_SIZE:
             return (yield from self._put_whole(content))
         with ExitStack() as opened:
-            source, size = yield from parts.open_parts(content, opened)
+            source, size = yield from parts.open_parts(content, is_async, opened)
             ahead = [(yield Next(source)) or b"", (yield Next(source))]
             if ahead[1] is None:
                 return (yield from self._put_whole(ahead[0]))

@@ -29,7 +29,7 @@ _IMPORTS: tuple[dict[str, str | None], ...] = (
     },
     {
         "cloudclient": "AlibabaClient AsyncAlibabaClient AsyncHuaweiClient AsyncKingsoftClient "
-        "ByPage ByToken HuaweiClient KingsoftClient"
+        "ByPage ByToken HuaweiClient KingsoftClient ResponseError"
     },
 )
 

@@ -10,6 +10,8 @@ from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 from pydantic import AfterValidator, BaseModel, ConfigDict, GetPydanticSchema
 from typing_extensions import get_type_hints, is_typeddict
 
+from .._errors import ResponseError
+
 _T = TypeVar("_T")
 
 
@@ -56,8 +58,12 @@ def _read(kind: type[_T], content: bytes, headers: Mapping[str, str], *names: st
     except (ValueError, RecursionError):
         body = content.decode(errors="replace") or None
     fields = dict(body) if isinstance(body, dict) else {}
-    if "body" in model.model_fields or (body and not fields):
+    if "body" in model.model_fields:
         fields.setdefault("body", body)
+    elif body and not fields and len(model.model_fields) > len(names):
+        error = ResponseError(f"The reply is not the JSON object of a {model.__name__}.")
+        error.may_have_acted = True
+        raise error
     fields.update({name: headers[name] for name in names if name in headers})
     return cast(_T, model.model_validate(fields))
 

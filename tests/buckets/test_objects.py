@@ -228,6 +228,15 @@ async def test_a_wrong_region_names_the_right_host(answer, bucket, wire):
     assert (len(wire.sent), "Marker" in everything_shown(caught.value)) == (1, False)
 
 
+async def test_a_head_in_the_wrong_region_learns_the_host_from_a_get(bucket, wire):
+    moved = f"<Endpoint>{RIGHT}</Endpoint>"
+    wire.alter = lambda request, _: (
+        httpx.Response(301) if request.method == "HEAD" else error_xml(301, "Moved", moved)
+    )
+    with pytest.raises(APIError, match=RIGHT):
+        await bucket.exists("a")
+
+
 async def test_an_echo_in_hex_does_not_show_the_token(cloud, make_client, route):
     echo = f"<StringToSignBytes>{TOKEN.encode().hex(' ')}</StringToSignBytes>"
     route.return_value = error_xml(403, "SignatureDoesNotMatch", echo)

@@ -97,6 +97,15 @@ async def test_async_sources(mode, bucket, gateway):
             assert gateway.objects("bkt") == {"a": DATA}
 
 
+async def test_a_stream_can_be_put(make_client, wire):
+    with wire.gateway.serve() as url:
+        source, target = (make_client(c, endpoint=url).bucket("bkt") for c in ("huawei", "alibaba"))
+        await source.put("a", DATA)
+        async with source.stream("a") as chunks:
+            await target.put("b", chunks)
+    assert wire.gateway.objects("bkt") == {"a": DATA, "b": DATA}
+
+
 async def test_a_source_is_read_off_the_loop_and_not_far_ahead(bucket, wire, part):
     ahead, threads = [], set()
 
@@ -275,6 +284,18 @@ async def test_only_a_transfer_that_stalls_times_out(stalls, make_client):
                 await bucket.get("a")
         else:
             assert await bucket.get("a") == b"a" * 24
+
+
+@pytest.mark.sampled
+async def test_an_upload_has_time_for_the_kernels_buffers_to_drain(make_client, monkeypatch):
+    def late(connection, head, body):
+        time.sleep(0.8)
+        connection.sendall(b'HTTP/1.1 200 OK\r\nETag: "a"\r\nContent-Length: 0\r\n\r\n')
+
+    monkeypatch.setattr(parts, "PART_SIZE", 2**20)
+    with serve(late) as server:
+        client = make_client("huawei", endpoint=server.url, timeout=0.6, max_retries=0)
+        assert (await client.bucket("bkt").put("a", bytes(2**20))).etag == "a"
 
 
 async def test_parts_of_several_slices_over_tls(cloud, make_client, wire, tls, home, monkeypatch):

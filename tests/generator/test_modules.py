@@ -8,7 +8,7 @@ from decimal import Decimal
 import httpx
 import pytest
 
-from cloudclient import APIError, ServerError
+from cloudclient import APIError, ResponseError, ServerError
 from cloudclient._generator import alibaba
 from cloudclient._signing.encoding import parse_query
 from tests.support import PROJECT, collect
@@ -163,6 +163,8 @@ async def test_huawei(make_api, route):
     assert json.loads(request.content) == sent
     route.respond(text="not JSON")
     assert (await api.update_server(id="1", project_id="p")).body == "not JSON"
+    with pytest.raises(ResponseError, match="not the JSON object of a ListDisksResponse"):
+        await api.list_disks()
 
 
 async def test_kingsoft(make_api, route):

@@ -15,22 +15,9 @@ _EARLY = f"{_HANGZHOU} cn-beijing cn-beijing-finance-1 cn-shanghai cn-shanghai-f
 _HOSTS: Hosts = {
     # One host.
     **dict.fromkeys(
-        [
-            "alidns",
-            "cbn",
-            "csas",
-            "dcdn",
-            "ims",
-            "mssp",
-            "pvtz",
-            "quotas",
-            "ram",
-            "resourcemanager",
-            "ros",
-            "scdn",
-            "smc",
-            "vpcpeer",
-        ],
+        """
+        alidns cbn csas dcdn ims mssp pvtz quotas ram resourcemanager ros scdn smc vpcpeer
+        """.split(),
         _CENTRAL,
     ),
     "expressconnectrouter": "expressconnectrouter.cn-shanghai",

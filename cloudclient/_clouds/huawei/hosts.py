@@ -12,37 +12,11 @@ from ..._credentials.fields import environment
 EU = "eu-west-101"  # The whole region is at .eu, as in Terraform. The SDK lists some of it at .com.
 
 GLOBAL = frozenset(
-    [
-        "aad",
-        "bss",
-        "bss-intl",
-        "cc",
-        "ccm",
-        "cdn",
-        "coc",
-        "coc-intl",
-        "coc-eu-west-101-open-api",
-        "devstar",
-        "ec",
-        "eip",
-        "eps",
-        "esa",
-        "iam",
-        "identitycenter",
-        "iecs",
-        "ies",
-        "organizations",
-        "orgid-external",
-        "osm",
-        "ram",
-        "rc",
-        "rms",
-        "scm",
-        "smn-global",
-        "tms",
-        "tms-intl",
-        "ucs",
-    ]
+    """
+    aad bss bss-intl cc ccm cdn coc coc-intl coc-eu-west-101-open-api devstar ec eip eps esa iam
+    identitycenter iecs ies organizations orgid-external osm ram rc rms scm smn-global tms
+    tms-intl ucs
+    """.split()
 )
 BILLING = frozenset({"bss", "bss-intl"})
 
@@ -143,34 +117,11 @@ _CENTRAL_BUT_FOR_PARTNERS = {"ae-* eu-* my-* ru-*": _USUAL, "*": _CENTRAL}
 
 _HOSTS: Hosts = {
     **dict.fromkeys(
-        [
-            "aad",
-            "aos",
-            "bss",
-            "bss-intl",
-            "cc",
-            "cdn",
-            "coc",
-            "coc-intl",
-            "coc-eu-west-101-open-api",
-            "ec",
-            "eip",
-            "ga",
-            "identitycenter",
-            "iecs",
-            "ies",
-            "mapds",
-            "organizations",
-            "portal-identitycenter",
-            "ram",
-            "rc",
-            "rtc-api",
-            "sa",
-            "smn-global",
-            "tms-intl",
-            "ucs",
-            "vss",
-        ],
+        """
+        aad aos bss bss-intl cc cdn coc coc-intl coc-eu-west-101-open-api ec eip ga identitycenter
+        iecs ies mapds organizations portal-identitycenter ram rc rtc-api sa smn-global tms-intl
+        ucs vss
+        """.split(),
         _CENTRAL,
     ),
     **dict.fromkeys(("eps", "rms", "tms"), _CENTRAL_BUT_FOR_PARTNERS),

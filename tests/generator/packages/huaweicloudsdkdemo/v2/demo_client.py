@@ -25,7 +25,13 @@ class DemoClient:
     @staticmethod
     def _list_disks_http_info(request):
         query = [("offset", request.offset)]
-        return described("GET", "/v2/disks", "ListDisksResponse", query_params=query)
+        return described(
+            "GET",
+            "/v2/disks",
+            "ListDisksResponse",
+            query_params=query,
+            response_headers=["X-Count"],
+        )
 
     @staticmethod
     def _update_server_http_info(request):
