@@ -1,18 +1,22 @@
 """Moving objects: large ones in parts, and many small ones at once."""
 
 import asyncio
+import base64
+import hashlib
 import logging
+import os
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from queue import SimpleQueue
 
 import alibabacloud_oss_v2 as oss
 import httpx
 from alibabacloud_oss_v2.aio import AsyncClient
 
-from cloudclient._buckets.parts import AT_ONCE
+from cloudclient._buckets.parts import AT_ONCE, PART_SIZE
 from tests.benchmarks import server, store, trust
 from tests.benchmarks.measure import in_new_process, in_turn, row
 from tests.benchmarks.peers import client
@@ -44,6 +48,27 @@ def ours(cloud, url, loop):
     }
 
 
+def by_httpx(url, verb, key, path):
+    """The least that a transfer in parts can do: no signature, retry or check of a version."""
+
+    def move(start):
+        http, end = clients.get(), min(start + PART_SIZE, SIZE << 20)
+        if verb == "Put":
+            part = os.pread(file.fileno(), end - start, start)
+            digest = base64.b64encode(hashlib.md5(part).digest())
+            http.put(f"{url}/{BUCKET}/{key}", content=part, headers={"content-md5": digest})
+        else:
+            part = http.get(f"{url}/{BUCKET}/{key}", headers={"range": f"bytes={start}-{end - 1}"})
+            os.pwrite(file.fileno(), part.content, start)
+        clients.put(http)
+
+    clients = SimpleQueue()
+    for _ in range(AT_ONCE):
+        clients.put(httpx.Client())
+    with path.open("rb" if verb == "Put" else "wb") as file, ThreadPoolExecutor(AT_ONCE) as pool:
+        list(pool.map(move, range(0, SIZE << 20, PART_SIZE)))
+
+
 def large(url, source, loop):
     sdks = {cloud: kind(url) for cloud, kind in STORES.items()}
     for verb, twins in ours("alibaba", url, loop).items():
@@ -58,7 +83,8 @@ def large(url, source, loop):
                 assert path.stat().st_size == SIZE << 20
                 return took
 
-            took = in_turn({n: partial(sample, m) for n, m in twins.items()}, 3)
+            floor = {"unsigned httpx in as many threads": partial(by_httpx, url, verb)}
+            took = in_turn({n: partial(sample, m) for n, m in (twins | floor).items()}, 3)
             peers = {n: partial(sample, move) for n, move in theirs.items()}
             took |= in_turn(peers, rounds, warm=not cap)
             if cap:
@@ -66,7 +92,7 @@ def large(url, source, loop):
             how = f"{cap} MB/s a connection, wall time" if cap else "no cap, CPU time"
             for peer in [name for name in took if name not in twins]:
                 for twin in twins:
-                    goal = 1 if peer in theirs else 1.15
+                    goal = 1 if peer in theirs else None if peer in floor else 1.15
                     row(
                         f"{verb} {SIZE} MiB, {twin}, {how}",
                         peer,
