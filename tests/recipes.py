@@ -7,7 +7,7 @@ import httpx
 ZONE = {"id": "zone-1", "name": "example.com."}
 REPLIES = {
     r"GET ecs\..*/cloudservers/detail": {"count": 1, "servers": [{"id": "s-1", "name": "web"}]},
-    r"POST ecs\..* DescribeInstances": {"Instances": {"Instance": [{"InstanceId": "i-1"}]}},
+    r"POST ecs[.-].* DescribeInstances": {"Instances": {"Instance": [{"InstanceId": "i-1"}]}},
     r"PUT dns\..*/v2/zones/zone-1/recordsets/record-1": {"name": "www.example.com."},
     r"POST smsapi\..*/sms/batchSendSms/v1": {"code": "000000"},
     r"POST dysmsapi\.aliyuncs\.com/ SendSms": {"Code": "OK", "Message": "OK", "BizId": "1"},

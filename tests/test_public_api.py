@@ -169,6 +169,7 @@ def test_type_checkers_see_the_names_that_are_loaded_lazily():
         ("AlibabaClient", "alibaba"),
     ],
 )
+@pytest.mark.sampled
 def test_one_name_loads_one_cloud(name, cloud):
     code = f"from cloudclient import {name}; import sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)

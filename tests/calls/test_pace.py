@@ -70,6 +70,7 @@ def test_a_cloud_that_stops_letting_any_through():
     assert (len(failures), 70 < seconds < 75) == (180, True)
 
 
+@pytest.mark.sampled
 def test_without_retries_nothing_is_delayed_or_sent_again(cloud):
     failures, seconds, requests = run(Cloud(cloud, FixedWindow(50)), 500, max_retries=0)
     assert (len(failures), seconds < 0.1, requests) == (450, True, 1)

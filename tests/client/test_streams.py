@@ -71,6 +71,7 @@ async def test_a_task_cancelled_at_any_point_frees_its_place(make_client):
         assert await asyncio.to_thread(server.all_closed)
 
 
+@pytest.mark.sampled
 async def test_a_download_has_no_cap_and_takes_little_memory(make_client, mode):
     block, count = b"x" * 2**20, 70
 
@@ -94,6 +95,7 @@ async def test_a_download_has_no_cap_and_takes_little_memory(make_client, mode):
         assert len(server.accepted) == 1
 
 
+@pytest.mark.sampled
 async def test_the_timeout_is_for_each_read(make_client, mode):
     def answer(connection, head, body):
         connection.sendall(CHUNKED)

@@ -152,6 +152,7 @@ async def test_a_refusal_reaches_the_user_without_the_token(
 
 @each_route
 @pytest.mark.parametrize("body", ["<Secret>Marker</Secret>", '{"Secret": "Marker"}', "[]", ""])
+@pytest.mark.sampled
 async def test_a_malformed_reply_is_not_quoted(name, body, make_client, route, home, monkeypatch):
     ROUTES[name].set_up(home, monkeypatch)
     route.respond(text=body)

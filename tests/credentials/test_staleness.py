@@ -14,16 +14,16 @@ from tests.support import AUTHS, SECRET, STORAGE, FakeClock
 
 def numbered(**more):
     numbers = itertools.count(1)
-    return lambda: Credentials(access_key=f"K{next(numbers)}", secret_key=SECRET, **more)
+    return lambda: Credentials(access_key=f"KEY-{next(numbers)}", secret_key=SECRET, **more)
 
 
-@pytest.mark.parametrize(("token", "later"), [("token", "K2"), (None, "K1")])
+@pytest.mark.parametrize(("token", "later"), [("token", "KEY-2"), (None, "KEY-1")])
 def test_a_token_with_no_expiry_has_a_short_life(token, later):
     clock, url = FakeClock(), "https://bkt.oss-cn-hangzhou.aliyuncs.com/k"
     auth = STORAGE["oss"](numbered(security_token=token), clock=clock)
-    assert "credential=K1" in auth.presign("GET", url)
+    assert "credential=KEY-1" in auth.presign("GET", url)
     clock.advance(minutes=4)
-    assert "credential=K1" in auth.presign("GET", url)
+    assert "credential=KEY-1" in auth.presign("GET", url)
     clock.advance(days=2)
     assert f"credential={later}" in auth.presign("GET", url)
 
@@ -48,7 +48,7 @@ async def test_an_auth_drops_keys_that_the_cloud_no_longer_knows(scheme, make_ht
     route.side_effect = [denied, httpx.Response(status, text=body), httpx.Response(200)]
     http = make_http(auth=(AUTHS | STORAGE)[scheme](numbered()))
     sent = [(await http.post("https://127.0.0.1/bkt/k")).request for _ in range(3)]
-    assert ["K2" in request.headers["authorization"] for request in sent] == [False, False, True]
+    assert ["KEY-2" in request.headers["authorization"] for request in sent] == [False, False, True]
 
 
 @pytest.mark.parametrize("given", [False, True])

@@ -67,6 +67,7 @@ async def test_an_empty_account(vpcs):
         random.Random(1).choices(range(1, 20), k=40),
     ],
 )
+@pytest.mark.sampled
 async def test_markers_visit_each_vpc_once_as_the_limit_changes(vpcs, gateway, limits):
     ids, seen, marker = fill(gateway, 105), [], None
     for limit in itertools.islice(itertools.cycle(limits), 110):

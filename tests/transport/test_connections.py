@@ -38,6 +38,7 @@ async def test_callers_queue_and_connections_are_reused_and_closed(make_client, 
         assert await asyncio.to_thread(server.all_closed)
 
 
+@pytest.mark.sampled
 async def test_time_in_the_queue_is_not_part_of_the_timeout(make_client):
     with serve(after(0.05)) as server:
         client = make_client("huawei", endpoint=server.url, max_connections=1, timeout=1)

@@ -53,6 +53,7 @@ def test_dead_hosts_leave_room_for_a_healthy_one(dead):
 
 
 @pytest.mark.parametrize(("size", "tasks"), [(4, 4), (2, 6), (100, 120)])
+@pytest.mark.sampled
 async def test_calls_inside_streams_finish(make_client, mode, size, tasks):
     def in_a_thread():
         with client.target.stream("GET", "/file", service="vpc"):
