@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import AsyncIterable, Iterable, Mapping
+from collections.abc import AsyncIterable, Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -17,6 +17,7 @@ from .. import _arguments as arguments
 from .._credentials.model import Credentials
 from .._signing.encoding import DOT_SEGMENT, to_bytes, to_text
 from .._signing.scheme import Message, PresigningScheme, Scheme, SigningSteps
+from .._time import Clock
 
 _EXTENSION = "cloudclient.signature"
 
@@ -52,8 +53,8 @@ def sign(
 
 def presigned_url(
     scheme: PresigningScheme,
-    credentials: Credentials,
-    now: datetime,
+    keys: Callable[[], Credentials],
+    clock: Clock,
     method: str,
     url: str | httpx.URL,
     expires: int | timedelta,
@@ -68,7 +69,7 @@ def presigned_url(
     given = arguments.header_fields(arguments.mapping("headers", headers))
     bound = {"host": parsed.netloc.decode()} | {n: to_text(v) for n, v in given.items()}
     message = Message(arguments.word("method", method).upper(), path, query, bound, b"")
-    signed = scheme.presign(message, credentials, now, seconds)
+    signed = scheme.presign(message, keys(), clock(), seconds)  # Bad input asks no provider.
     return origin_of(parsed) + signed.target + "".join(str(parsed).partition("#")[1:])
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import shutil
+import threading
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import IO
 
 from .._calls.flow import Blocking, Flow, Parallel, Undoable
-from .._process import new_lock
 from . import parts
 from .objects import ObjectInfo
 from .parts import Progress
@@ -21,7 +21,7 @@ from .requests import BucketRequests, path_of
 def download(
     bucket: BucketRequests, key: str, path: str | os.PathLike[str], progress: Progress | None
 ) -> Flow[ObjectInfo]:
-    path_of(key)
+    path_of(key)  # A bad key is refused before any file is made.
     target = _Target(Path(path))
     info: ObjectInfo = yield Undoable(_fill(target, bucket, key, progress), target.discard)
     return info
@@ -70,7 +70,7 @@ class _Target:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._hidden: Path | None = None
-        self._lock, self._discarded = new_lock(), False
+        self._lock, self._discarded = threading.Lock(), False
 
     def open(self) -> None:
         with self._lock:

@@ -63,7 +63,7 @@ class BucketRequests:
         query = join_query(parameters.repeated(arguments.mapping("params", params)))
         url, scheme = f"{self._service.url}{path_of(key)}?{query}", self._service.scheme
         assert isinstance(scheme, PresigningScheme)
-        return presigned_url(scheme, keys, self.caller.clock(), method, url, expires, headers)
+        return presigned_url(scheme, lambda: keys, self.caller.clock, method, url, expires, headers)
 
 
 def path_of(key: str) -> str:

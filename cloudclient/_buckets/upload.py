@@ -122,9 +122,8 @@ class Upload:
                 )
             )
         except APIError as error:
-            if (
-                error.code == "NoSuchUpload" and error.may_have_acted
-            ):  # A lost attempt may have won.
+            # An attempt whose reply was lost may have completed it.
+            if error.code == "NoSuchUpload" and error.may_have_acted:
                 with suppress(CloudError):
                     etag = (yield from head(self._bucket, self._key)).etag or ""
                     if etag.lower() in self._possible_etags():

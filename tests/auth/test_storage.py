@@ -97,6 +97,14 @@ def test_presign_keeps_the_key(make, key):
 
 
 @presigners
+def test_presign_refuses_bad_input_before_it_asks_for_keys(make):
+    asked = []
+    with pytest.raises(ValueError, match="expires must be"):
+        make(lambda: asked.append(1) or KEYS).presign("GET", URL, expires=0)
+    assert asked == []
+
+
+@presigners
 def test_presign_binds_headers(make):
     auth = make(KEYS, clock=FakeClock())
     kinds = [None, {"Content-Type": "a/b"}, {"content-type": " a/b"}, {"Content-Type": "a/c"}]
