@@ -39,7 +39,7 @@ class Rule(NamedTuple):
     may_have_acted: bool = False
     statuses: Container[int] = range(1000)
     advice: str = ""
-    """What to add to the usual hint for `reason`, on this cloud."""
+    """What to add to the message, or to the usual hint for `reason`."""
 
 
 def succeeded_by_status(reply: Reply) -> bool:

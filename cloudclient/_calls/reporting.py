@@ -32,8 +32,11 @@ def api_error(
     signature: Signature,
 ) -> APIError:
     said = _excerpt(message, signature.credentials, MAX_MESSAGE) or "(no message)"
+    said += _excerpt(error_format.detail(reply), signature.credentials, 200)
+    if rule.advice and rule.error is not AuthenticationError:
+        said = f"{said.rstrip('.')}. {rule.advice}"
     error = rule.error(
-        said + _excerpt(error_format.detail(reply), signature.credentials, 200),
+        said,
         status_code=reply.status_code,
         code=_excerpt(code, signature.credentials, 200),
         request_id=_request_id(reply, signature.credentials),

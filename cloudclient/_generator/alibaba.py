@@ -31,11 +31,16 @@ _UNMARKED = (
     "that takes a RegionId. Upgrade the package if you can, and generate again."
 )
 # A comment by which a `Code` is not the call's, and the words that would give it to the call.
-_OWN_CODE = r"(?i)the (code of (the|an?) \w|(?!result )[\w ]+ code\.)|.*ignore this parameter"
+_OWN_CODE = (
+    r"(?i)the (code of (the|an?) \w|(?!result )[\w ]+ code( snippet)?\.|unique identifier of)"
+    r"|.*ignore this parameter"
+)
 _STATUS = (
     r"(?i)status|error|return|respon|request|success|call|operation|business|message|http|api"
     r"|\b(ok|200)\b"
 )
+# The call read a task, and the code tells why that task failed.
+_TASK_CODE = r"(?i)the (task error code|error code of the task)\."
 
 
 class _Recorded(Exception):
@@ -151,7 +156,8 @@ def _describe_reply(operation: Operation, models: Models, form: str, response: T
     names = [member.name for member in reply.members] if isinstance(reply, Record) else []
     if isinstance(reply, Record) and "code" in names and not {"success", "is_success"} & {*names}:
         note = models.notes(reply).get("code", "")
-        operation.checked = not re.match(_OWN_CODE, note) or bool(re.search(_STATUS, note))
+        is_data = re.match(_OWN_CODE, note) and not re.search(_STATUS, note)
+        operation.checked = not (is_data or re.match(_TASK_CODE, note))
 
 
 def _describe_request(

@@ -183,6 +183,10 @@ async def test_an_unmarked_release_sends_the_region(make_api, route):
     [
         ("The code of the custom line.", False),
         ("An internal parameter. You can ignore this parameter.", False),
+        ("The unique identifier of the role.", False),
+        ("The leaked code snippet.", False),
+        ("The error code of the task.", False),
+        ("The error code.", True),
         ("The HTTP status code.", True),
         ("The code.", True),
         ("", True),
@@ -190,9 +194,9 @@ async def test_an_unmarked_release_sends_the_region(make_api, route):
 )
 async def test_the_package_says_whose_a_code_is(note, checked, make_api, route, monkeypatch):
     monkeypatch.setattr(alibaba.Models, "notes", lambda *_: {"code": note})
-    route.respond(json={"Code": "hra0yc-597"})
+    route.respond(json={"Code": "Other"})
     with pytest.raises(APIError) if checked else nullcontext():
-        assert (await make_api("alibaba").get_line()).code == "hra0yc-597"
+        assert (await make_api("alibaba").get_line()).code == "Other"
 
 
 async def test_a_code_that_belongs_to_the_thing(make_api, route):

@@ -12,7 +12,7 @@ from ..._client.request_builder import RequestOptions
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 from ..._signing.encoding import Pairs
-from .errors import ERRORS, MONITOR_ERRORS
+from .errors import MONITOR_ERRORS, errors_of
 from .hosts import BILLING, default_url
 
 if TYPE_CHECKING:
@@ -82,6 +82,6 @@ class AlibabaApi(CallBuilder):
         if name == _MONITOR:
             url = self._endpoints.url(name, url or _MONITOR_HOST)
             return Service(name, url, CloudMonitorScheme(), MONITOR_ERRORS)
-        url = url or default_url(name.lower(), self._endpoints.known_region)
-        url = self._endpoints.url(name, url)
-        return Service(name, url, Acs3Scheme(), ERRORS, exact=name.lower() in BILLING)
+        product, region = name.lower(), self._endpoints.known_region
+        url = self._endpoints.url(name, url or default_url(product, region))
+        return Service(name, url, Acs3Scheme(), errors_of(product), exact=product in BILLING)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 
 from ..._calls.refusals import ErrorFormat, Rule, code_and_message, refused, server_fault
 from ..._calls.reply import Reply
@@ -11,6 +12,7 @@ from ..._errors import APIError, ConflictError, NotFoundError, PermissionDeniedE
 from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 
+_OK = range(200, 300)
 _MISSING = r".*(NotFound|Not?Exist).*|IncorrectVSwitchId|DomainRecordNotBelongToUser"
 _UNDER_WAY = (
     r"(Task|Operation)Conflict|LastOperationNotFinished|OperationBusy|Operation\.Blocking"
@@ -77,9 +79,28 @@ _MONITOR_RULES = (
     *_RULES,
 )
 
+# For a code inside a 200 that none of the rules above knows.
+_HIDDEN_RULES = (
+    Rule(r"isv\..*|(Invalid|Missing|Illegal|Unsupported).*", APIError, statuses=_OK),  # Bad input.
+    Rule(
+        "(?s).*",
+        APIError,
+        statuses=_OK,
+        may_have_acted=True,
+        advice="If this reply is no failure, pass check=False to the call or to its generated Api.",
+    ),
+)
 
-def _hides_failure(reply: Reply) -> bool:
-    """Detect a failure inside a 200 as Terraform does, but always for Success: false."""
+# 280 and DocProcessing answer a poll for a job that is still running. 206 is a partial failure.
+_SUCCESS = r"|success|ok|0|00000|(?!206)2\d\d|DocProcessing"
+# These are errors in other products.
+_OWN_SUCCESS = {"arms": "1001", "emr-serverless-spark": "1000000"}
+# A number, a word, or a name with a capital in it, as in isv.BUSINESS_LIMIT_CONTROL.
+_ERROR_CODE = r"-?\d+|[a-z.]+|(?=.*[A-Z])[\w.]+"
+
+
+def _hides_failure(reply: Reply, own_success: str = "") -> bool:
+    """Detect a failure inside a 200, by its `Success` or else by its `Code`."""
     if not re.search(rb'"[CcSsIi](?:ode|ODE|uccess|UCCESS|s_?[Ss]uccess)"', reply.body):
         return False  # It saves a parse. One class for the first letters keeps the search fast.
     try:
@@ -94,7 +115,11 @@ def _hides_failure(reply: Reply) -> bool:
         return success == "false"
     if type(code) not in (str, int) or fields.get("message") == "":
         return False
-    return str(code).lower() not in ("", "success", "ok", "200", "0", "00000")
+    if str(code) == own_success or re.fullmatch(_SUCCESS, str(code), re.I):
+        return False
+    # With no message beside it, a code may be data: the id of a role, or source text.
+    has_message = any(fields.get(name) for name in ("message", "msg", "errormessage", "errormsg"))
+    return has_message or bool(re.fullmatch(_ERROR_CODE, str(code), re.ASCII))
 
 
 def _detail(reply: Reply) -> str:
@@ -113,7 +138,7 @@ def _asked_wait(reply: Reply, message: str) -> float | None:
 
 
 ERRORS = ErrorFormat(
-    _RULES,
+    (*_RULES, *_HIDDEN_RULES),
     hides_failure=_hides_failure,
     asked_wait=_asked_wait,
     detail=_detail,
@@ -124,3 +149,8 @@ ERRORS = ErrorFormat(
 MONITOR_ERRORS = ERRORS._replace(
     rules=_MONITOR_RULES, succeeded=lambda reply: code_and_message(reply)[0] == "200"
 )
+
+
+def errors_of(service: str) -> ErrorFormat:
+    own_success = _OWN_SUCCESS.get(service, "")
+    return ERRORS._replace(hides_failure=partial(_hides_failure, own_success=own_success))
