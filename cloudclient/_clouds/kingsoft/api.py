@@ -44,16 +44,17 @@ class KingsoftApi(CallBuilder):
         for pairs in (operation.query, form or []):
             pairs[:] = [pair for pair in pairs if pair[0] not in ("Action", "Version")]
         place = form if form is not None and operation.method == "POST" else operation.query
-        place += [("Action", action), ("Version", version)]
+        place += [("Action", _capitalized(action)), ("Version", version)]
 
     def _complete(self, operation: Operation[Any], options: RequestOptions) -> None:
         named = named_action(options)
+        if "action" in named:
+            named["action"] = _capitalized(named["action"])
+            operation.name = f"kingsoft.{operation.service.name} {named['action']}"
         for name, value in named.items():
             operation.query.append((name.title(), value))
             if operation.path != "/":  # Kingsoft's older SDK names the APIs with paths so.
                 operation.headers[f"x-{name}"] = value
-        if "action" in named:
-            operation.name = f"kingsoft.{operation.service.name} {named['action']}"
 
     def _usual_method(self, service: str, has_json: bool) -> str:
         return "GET" if service in _GET_SERVICES and not has_json else "POST"
@@ -68,6 +69,11 @@ class KingsoftApi(CallBuilder):
 
     def _make_service(self, name: str, url: str | None) -> Service:
         return service_at(self._endpoints, name, url)
+
+
+def _capitalized(action: str) -> str:
+    """Write an action as Kingsoft's SDK sends it, which is always with a capital first."""
+    return action[0].upper() + action[1:]
 
 
 def service_at(endpoints: Endpoints, name: str, url: str | None = None) -> Service:
