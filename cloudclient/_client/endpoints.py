@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from .. import _arguments as arguments
 from .._auth.signatures import absolute_url
 from .._errors import ConfigurationError
+from .hosts import label_in
 
 Endpoint = str | Mapping[str, str]
 
@@ -26,7 +27,7 @@ def templates(endpoint: Endpoint | None) -> Templates:
         for name, url in endpoint.items():
             key, template = _key(arguments.word("endpoint's service", name)), _template(url)
             if urls.setdefault(key, template) != template:
-                raise ValueError(f"endpoint gives the service {key!r} two URLs.")
+                raise ValueError(f"endpoint gives the service {name.lower()!r} two URLs.")
         return urls
     return Templates({} if endpoint is None else {_EVERY_SERVICE: _template(endpoint)})
 
@@ -47,6 +48,7 @@ class Endpoints:
         self.known_region = region
         self._given = given
         self._missing_region = missing_region
+        self._aliased: set[str] = set()  # The services whose URL was found under another name.
 
     @property
     def region(self) -> str:
@@ -57,18 +59,43 @@ class Endpoints:
     def with_hosts(self, **hosts: str | None) -> Endpoints:
         return Endpoints(with_hosts(self._given, **hosts), self.known_region, self._missing_region)
 
-    def url(self, service: str, default: str, region: str | None = None, label: str = "") -> str:
+    def url(
+        self,
+        service: str,
+        default: str,
+        region: str | None = None,
+        label: str = "",
+        aliases: Iterable[str] = (),
+    ) -> str:
         """Return the user's URL for this service, or else the cloud's `default`, filled in.
 
-        `label` is what the cloud's hosts call the service, if that is another name.
+        `label` is what the cloud's hosts call the service, if that is another name. `aliases` are
+        the vendor's packages whose host has `service` for its label.
         """
-        url = self._given_for(service, label) or default
-        url = url.replace("{service}", label or service)
+        default = default.replace("{service}", label or service)
+        url = self._given_for(service, label) or self._by_alias(service, default, aliases)
+        url = (url or default).replace("{service}", label or service)
         return url.replace("{region}", region or self.region) if "{region}" in url else url
 
     def names(self, *spellings: str) -> bool:
         """Say whether the user gave a URL for the service that has these names."""
-        return self._given_for(*spellings) is not None
+        return self._given_for(*spellings) is not None or not self._aliased.isdisjoint(spellings)
+
+    def _by_alias(self, service: str, default: str, aliases: Iterable[str]) -> str | None:
+        """Find a package's URL under its host's label, and a label's under its package."""
+        if not self._given:
+            return None
+        label = label_in(default, self.known_region)
+        names = aliases if _key(label) == _key(service) else [label]
+        urls = {name: url for name in names if (url := self._given_for(name))}
+        if len(set(urls.values())) > 1:
+            raise ConfigurationError(
+                f"endpoint has different URLs for {' and '.join(urls)}, and service={service!r} "
+                f"may mean either. Call the service by one of those names, or add {service!r}."
+            )
+        if urls:
+            self._aliased.add(service)
+        return next(iter(urls.values()), None)
 
     def _given_for(self, *spellings: str) -> str | None:
         return next(
@@ -77,7 +104,7 @@ class Endpoints:
 
 
 def _key(service: str) -> str:
-    return service.lower().replace("_", "-")
+    return service.lower().replace("_", "").replace("-", "")
 
 
 def _template(endpoint: str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 Hosts = Mapping[str, str | Mapping[str, str]]
 """For each service that is irregular, its host, or its hosts by region.
@@ -21,3 +21,16 @@ def irregular_host(hosts: Hosts, service: str, region: str | None) -> str | None
             if name == region or (name.endswith("*") and (region or "").startswith(name[:-1])):
                 return host
     return None
+
+
+def label_in(host: str, region: str | None) -> str:
+    """Return what a host or a URL calls its service: its first label that is not the region."""
+    labels = host.rpartition("://")[2].split(".")
+    return next((label for label in labels if label not in ("{region}", region)), "")
+
+
+def services_at(hosts: Hosts, label: str, region: str | None) -> Iterator[str]:
+    """Yield the services whose host in this region has this label."""
+    for service in hosts:
+        if label_in(irregular_host(hosts, service, region) or "", region) == label:
+            yield service

@@ -6,7 +6,13 @@ from pathlib import Path
 import httpx
 import pytest
 
-from cloudclient import AlibabaClient, ConfigurationError, HuaweiClient, KingsoftClient
+from cloudclient import (
+    AlibabaClient,
+    ConfigurationError,
+    HuaweiClient,
+    KingsoftClient,
+    NetworkError,
+)
 from tests.support import KEYS
 
 VECTORS = Path(__file__).parents[3] / "shared" / "vectors"
@@ -73,6 +79,69 @@ def test_a_regional_service_needs_a_region(cloud):
 )
 def test_an_endpoint_takes_the_package_or_the_label(endpoint):
     assert sent("huawei", "kafka", "r", endpoint=endpoint).url.host == "dms.example"
+
+
+TWO_NAMES = [
+    ("alibaba", "waf-openapi", "wafopenapi"),
+    ("alibaba", "cms", "metrics"),
+    ("alibaba", "sas", "tds"),
+    ("alibaba", "bssopenapi", "business"),
+    ("alibaba", "fc", "fcv3"),
+    ("alibaba", "r-kvstore", "rkvstore"),
+    ("huawei", "kafka", "dms"),
+    ("huawei", "csms", "kms"),
+    ("huawei", "bssintl", "bss-intl"),
+    ("kingsoft", "bill_union", "billunion"),
+]
+
+
+@pytest.mark.parametrize(
+    ("cloud", "key", "service"), [*TWO_NAMES, *((cloud, b, a) for cloud, a, b in TWO_NAMES)]
+)
+async def test_an_endpoint_serves_either_name(cloud, key, service, make_client, route):
+    route.respond(204)
+    ids = {"domain_id": "d"} if cloud == "huawei" else {}
+    client = make_client(cloud, endpoint={key: "https://own.example"}, **ids)
+    await client.request("GET", "/", service=service)
+    assert route.calls.last.request.url.host == "own.example"
+
+
+@pytest.mark.parametrize(
+    ("key", "host"), [("vpc", "own.example"), ("geip", "vpc.r.myhuaweicloud.com")]
+)
+async def test_an_endpoint_takes_the_label_of_a_modules_host(key, host, make_client, route):
+    route.respond(204)
+    client = make_client("huawei", region="r", domain_id="d", endpoint={key: "https://own.example"})
+    await client.request("GET", "/", service="eip", hosts={"*": "vpc.{region}.myhuaweicloud.com"})
+    assert route.calls.last.request.url.host == host
+
+
+@pytest.mark.parametrize(
+    ("cloud", "key", "service", "host"),
+    [
+        ("huawei", "kafka", "rabbitmq", "dms.r.myhuaweicloud.com"),
+        ("alibaba", "fc-open", "fc", "fcv3.r.aliyuncs.com"),
+        ("alibaba", "vpc", "vpcpeer", "vpcpeer.aliyuncs.com"),
+    ],
+)
+def test_an_endpoint_leaves_another_service_alone(cloud, key, service, host):
+    assert sent(cloud, service, "r", endpoint={key: "https://own.example"}).url.host == host
+
+
+def test_a_label_that_two_endpoints_share_must_have_its_own():
+    endpoint = {"kafka": "https://a.example", "rabbitmq": "https://b.example"}
+    with pytest.raises(ConfigurationError, match="kafka and rabbitmq, and service='dms'"):
+        sent("huawei", "dms", "r", endpoint=endpoint)
+    endpoint["dms"] = "https://c.example"
+    assert sent("huawei", "dms", "r", endpoint=endpoint).url.host == "c.example"
+
+
+async def test_an_endpoint_that_is_down_is_not_blamed_on_the_name(make_client, route):
+    route.side_effect = httpx.ConnectError("refused")
+    client = make_client("alibaba", endpoint={"metrics": "https://own.example"})
+    with pytest.raises(NetworkError) as caught:
+        await client.request("GET", "/", service="cms")
+    assert "The host was made" not in str(caught.value)
 
 
 def test_alibabas_list():

@@ -13,7 +13,7 @@ from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 from ..._signing.encoding import Pairs
 from .errors import MONITOR_ERRORS, errors_of
-from .hosts import BILLING, default_url
+from .hosts import BILLING, default_url, products_at
 
 if TYPE_CHECKING:
     from ..._buckets.store import Store
@@ -83,5 +83,6 @@ class AlibabaApi(CallBuilder):
             url = self._endpoints.url(name, url or _MONITOR_HOST)
             return Service(name, url, CloudMonitorScheme(), MONITOR_ERRORS)
         product, region = name.lower(), self._endpoints.known_region
-        url = self._endpoints.url(name, url or default_url(product, region))
+        aliases = products_at(product, region)
+        url = self._endpoints.url(name, url or default_url(product, region), aliases=aliases)
         return Service(name, url, Acs3Scheme(), errors_of(product), exact=product in BILLING)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from ..._client.hosts import Hosts, irregular_host
+from collections.abc import Iterator
+
+from ..._client.hosts import Hosts, irregular_host, services_at
 
 BILLING = frozenset({"bssopenapi"})
 
@@ -119,6 +121,10 @@ _HOSTS: Hosts = {
 
 def is_irregular(service: str) -> bool:
     return service in _HOSTS
+
+
+def products_at(label: str, region: str | None) -> Iterator[str]:
+    return services_at(_HOSTS, label, region)
 
 
 def default_url(service: str, region: str | None) -> str:

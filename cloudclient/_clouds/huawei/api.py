@@ -17,7 +17,7 @@ from ..._client.request_builder import RequestBuilder, RequestOptions
 from ..._signing.encoding import Pairs, to_text
 from ..._signing.huawei import HuaweiScheme, V11Scheme
 from .errors import ERRORS
-from .hosts import BILLING, GLOBAL, default_url, label_of
+from .hosts import BILLING, GLOBAL, default_url, label_of, packages_at
 from .identity.ids import Ids
 
 if TYPE_CHECKING:
@@ -89,7 +89,8 @@ class HuaweiApi(RequestBuilder):
     def _make_service(self, name: str, url: str | None) -> Service:
         region = self._endpoints.known_region
         label = label_of(name.lower(), region)
-        url = self._endpoints.url(name, url or default_url(label, region), label=label)
+        default, aliases = url or default_url(label, region), packages_at(name.lower(), region)
+        url = self._endpoints.url(name, default, label=label, aliases=aliases)
         dedicated = "iotda" in url.lower() and re.match(_DEDICATED_IOTDA, url.lower())
         scheme = V11Scheme(dedicated[1], "iotdm") if dedicated else HuaweiScheme()
         return Service(label, url, scheme, ERRORS, exact=label in BILLING)

@@ -5,8 +5,10 @@ A service goes by its host's first label. The usual host is `{label}.{region}.my
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ..._client.endpoints import Endpoints
-from ..._client.hosts import Hosts, irregular_host
+from ..._client.hosts import Hosts, irregular_host, services_at
 from ..._credentials.fields import environment
 
 EU = "eu-west-101"  # The whole region is at .eu, as in Terraform. The SDK lists some of it at .com.
@@ -152,6 +154,10 @@ _STS_REGIONS = (
 
 def label_of(service: str, region: str | None) -> str:
     return irregular_host(_LABELS, service, region) or service
+
+
+def packages_at(label: str, region: str | None) -> Iterator[str]:
+    return services_at(_LABELS, label, region)
 
 
 def default_url(label: str, region: str | None) -> str:
