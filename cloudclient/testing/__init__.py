@@ -2,5 +2,6 @@
 
 from ._faults import Fault
 from ._gateway import Gateway
+from ._replies import Call
 
-__all__ = ["Fault", "Gateway"]
+__all__ = ["Call", "Fault", "Gateway"]

@@ -37,9 +37,9 @@ class Received:
 
     def __post_init__(self) -> None:
         self.path, _, self.query = self.target.partition("?")
-        self.params = dict(parse_query(self.query))
-        if "x-www-form-urlencoded" in self.header("content-type"):
-            self.params.update(parse_query(to_text(self.body)))
+        is_form = "x-www-form-urlencoded" in self.header("content-type")
+        self.pairs = parse_query(self.query) + (parse_query(to_text(self.body)) if is_form else [])
+        self.params = dict(self.pairs)
 
     def values(self, name: str) -> list[str]:
         wanted = to_bytes(name)
@@ -153,6 +153,14 @@ class Cloud(Server):
         if not hmac.compare_digest(steps.signature.encode(), to_bytes(claim.signature)):
             raise self.mismatch(steps)
         self.check_token(key, claim.token)
+
+    def reject(self, request: Received) -> httpx.Response | None:
+        """Return the refusal of a request that is not signed well, and otherwise None."""
+        try:
+            self.verify(request)
+        except Refused as refused:
+            return self.error(request, refused)
+        return None
 
     @abstractmethod
     def claim(self, request: Received) -> Claim:

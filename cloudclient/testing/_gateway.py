@@ -11,6 +11,8 @@ from decimal import Decimal
 from email.utils import format_datetime
 from typing import Any
 
+import httpx
+
 from .. import _arguments as arguments
 from .._credentials.cache import CredentialCache
 from .._credentials.model import Credentials, Provider
@@ -22,13 +24,14 @@ from ._account import Account, StoredBill, StoredSubnet, StoredVpc
 from ._alibaba.api import Alibaba
 from ._alibaba.monitor import CloudMonitor
 from ._alibaba.storage import Oss
-from ._cloud import Received, Server
+from ._cloud import Cloud, Received, Server
 from ._faults import Declined, Fault, RateLimit
 from ._huawei.api import Huawei
 from ._huawei.storage import Obs
 from ._kingsoft.api import Kingsoft
 from ._kingsoft.storage import Ks3
 from ._objects import StoredBucket
+from ._replies import Call, CannedReply
 from ._serving import Outcome, Transport, serving
 
 
@@ -70,6 +73,8 @@ class Gateway:
         self._stores = Obs(account), Oss(account), Ks3(account)
         self._faults: deque[Fault | None] = deque()
         self._limit: RateLimit | None = None
+        self._replies: deque[CannedReply] = deque()  # The newest is first.
+        self._calls: list[Call] = []
         self._lock = threading.Lock()
         self.add_credentials(credentials)
 
@@ -105,6 +110,26 @@ class Gateway:
         """The role of each temporary access key that was issued, oldest first."""
         with self._lock:
             return {access_key: role for access_key, (role, _) in self._account.issued.items()}
+
+    @property
+    def calls(self) -> list[Call]:
+        """The calls that `respond` answered, oldest first."""
+        return list(self._calls)
+
+    def respond(self, operation: str, reply: Any, *, status_code: int = 200) -> None:
+        """Answer an operation of any API from now on. Signatures and faults apply as ever.
+
+            gateway.respond("SendSms", {"Code": "OK"})
+            gateway.respond("GET /v2/zones/{id}", lambda call: {"id": call.path.split("/")[-1]})
+
+        If several fit a request, the last one that was given answers it.
+
+        Args:
+            operation: An action, or a method and a path. A `{name}` in the path fits any value.
+            reply: The JSON, None for no body, or a function of the `Call` that returns either.
+        """
+        with self._lock:
+            self._replies.appendleft(CannedReply(operation, reply, status_code))
 
     def trust_token(self, token: str) -> None:
         """Trade only this workload token for keys from now on. Until then any token will do."""
@@ -199,16 +224,26 @@ class Gateway:
             if not fault and self._limit and not self._limit.admits(self._clock()):
                 fault = Fault.throttle()
             kind, amount = (fault._kind, fault._amount) if fault else ("", None)
-            if kind == "throttle":
-                response = cloud.error(request, cloud.refusal(kind))
-                response.headers.update({} if amount is None else cloud.wait_header(amount))
-            elif kind == "server_error":
-                response = cloud.error(request, cloud.refusal(kind))
-                response.status_code = int(amount or 0)
-            else:
-                response = cloud.answer(request)
+        if kind == "throttle":
+            response = cloud.error(request, cloud.refusal(kind))
+            response.headers.update({} if amount is None else cloud.wait_header(amount))
+        elif kind == "server_error":
+            response = cloud.error(request, cloud.refusal(kind))
+            response.status_code = int(amount or 0)
+        else:
+            response = self._answer(cloud, request)
         response.headers["date"] = format_datetime(self._now(), usegmt=True)
         return Outcome(None if kind == "drop" else response, amount or 0 if kind == "delay" else 0)
+
+    def _answer(self, cloud: Server, request: Received) -> httpx.Response:
+        with self._lock:
+            reply = next((reply for reply in self._replies if reply.fits(request)), None)
+            if reply is None or not isinstance(cloud, Cloud):
+                return cloud.answer(request)
+            if refusal := cloud.reject(request):
+                return refusal
+            self._calls.append(call := reply.call_in(request))
+        return reply.response_to(call)  # Outside the lock, as the test's function may use us.
 
     def _cloud(self, request: Received) -> Server:
         """Choose by the scheme of the signature or, failing that, by the look of the request."""

@@ -96,12 +96,14 @@ class Alibaba(Cloud):
         self.check_token(key, params.get("SecurityToken", ""))
         return _reply(request, identity.assume_role(self.account, request))
 
-    def serve(self, request: Received) -> httpx.Response:
+    def verify(self, request: Received) -> None:
+        super().verify(request)
         nonce = request.header("x-acs-signature-nonce")
         if nonce in self._nonces:
             raise self.refusal("nonce")
         self._nonces.add(nonce)
 
+    def serve(self, request: Received) -> httpx.Response:
         action = request.header("x-acs-action")
         if (action, request.header("x-acs-version")) == ("AssumeRole", identity.VERSION):
             return _reply(request, identity.assume_role(self.account, request))

@@ -50,9 +50,12 @@ class CloudMonitor(Cloud):
         body = {"code": refused.code, "msg": refused.message, "requestId": request.id}
         return json_response(body, refused.status_code)
 
-    def serve(self, request: Received) -> httpx.Response:
+    def verify(self, request: Received) -> None:
+        super().verify(request)
         if request.header("content-md5") != (content_md5(request.body) if request.body else ""):
             raise self.refusal("body_hash")
+
+    def serve(self, request: Received) -> httpx.Response:
         route = re.search(r"/(event|metric)/custom/upload$", request.path)
         if not route or request.method != "POST":
             raise self.refusal("no_api")

@@ -86,10 +86,13 @@ class Huawei(Cloud):
             response.headers["x-subject-token"] = identity.SUBJECT + request.header("x-idp-id")
         return response
 
-    def serve(self, request: Received) -> httpx.Response:
+    def verify(self, request: Received) -> None:
+        super().verify(request)
         declared = request.header("x-sdk-content-sha256")
         if declared not in ("", "UNSIGNED-PAYLOAD", sha256_hex(request.body)):
             raise self.refusal("body_hash")
+
+    def serve(self, request: Received) -> httpx.Response:
         if body := identity.signed(self.account, request):
             return _reply(request, body, _identity_status(request))
         if (body := network.serve(self.account, request)) is None:
