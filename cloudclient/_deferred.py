@@ -2,19 +2,38 @@
 
 import threading
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
+from pydantic_core import core_schema
 
 from ._process import PerProcess
 
 _building = PerProcess(threading.RLock)
 
 
+class _OptionalTime:
+    """Gives the schema of `datetime | None`.
+
+    pydantic knows a datetime by the identity of its class, and freezegun swaps that class. So it
+    cannot build a model that was defined outside a frozen clock and is first used inside one.
+    """
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.nullable_schema(core_schema.datetime_schema())
+
+
 class DeferredModel(BaseModel):
     """Built on first use, which keeps the import fast."""
 
     model_config = ConfigDict(defer_build=True, frozen=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        for field in cls.__pydantic_fields__.values():
+            if field.annotation == datetime | None and not field.metadata:
+                field.metadata = [_OptionalTime()]
 
     def __hash__(self) -> int:
         """Hash the fields that can be hashed. pydantic's own hash fails on a dict, as in `tags`."""

@@ -4,6 +4,7 @@ Programs need only `Model`. The other names are public because those modules imp
 """
 
 import io
+import re
 from collections.abc import AsyncIterator, Awaitable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -24,6 +25,15 @@ __all__ = ["Maybe", "Model", "Operation", "Paging"]
 
 _T = TypeVar("_T", default=Any)
 
+# The names of fields that hold secrets, in lower case and without "_" or "-".
+_SECRET_NAME = (
+    r"(?!.*(next|page|previous|continuation|client)token$)"
+    r"(.*(secret|token|passw(or)?d|pwd|adminpass|psk|plaintext|kubeconfig|authorization(code)?"
+    r"|(private|secretaccess|api|auth|client|license|encrypt|encryption|signature)key)"
+    r"(key|value|data|string|binary|blob|body|base64)?|sk)"
+)
+_SECRET_TEXT = "PRIVATE KEY-----|client-key-data"
+
 
 class Model(BaseModel):
     """The base of every reply. It keeps unknown fields, and can be passed back as an argument."""
@@ -36,10 +46,25 @@ class Model(BaseModel):
         defer_build=True,
     )
 
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        return ((name, _masked(name, value)) for name, value in super().__repr_args__())
+
     if not TYPE_CHECKING:  # Or a checker would allow any name.
 
         def __setattr__(self, name: str, value: Any) -> None:
             super().__setattr__(name if name in vars(self) else _Added(name), value)
+
+
+def _masked(name: object, value: Any) -> Any:
+    """Return what a repr shows of a field: no secret, even inside plain JSON."""
+    if isinstance(value, dict):
+        return {key: _masked(key, item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_masked(name, item) for item in value]
+    if not isinstance(value, str) or not value:
+        return value
+    is_named = re.fullmatch(_SECRET_NAME, re.sub("[_-]", "", str(name)).lower())
+    return "**********" if is_named or re.search(_SECRET_TEXT, value) else value
 
 
 class _Added(str):
@@ -50,15 +75,25 @@ class _Lenient:
     """Keeps as it came a value that cannot be converted, and reads a time with no zone as UTC."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
-        return self._loosened(handler(source))
-
-    def _loosened(self, schema: Any) -> Any:
-        if inside := {"list": "items_schema", "dict": "values_schema"}.get(schema["type"]):
-            schema = {**schema, inside: self._loosened(schema[inside])}
-        elif schema["type"] == "datetime":
+        schema: Any
+        if inside := {list: "items_schema", dict: "values_schema"}.get(get_origin(source)):
+            item = self.__get_pydantic_core_schema__(get_args(source)[-1], handler)
+            schema = {**handler.generate_schema(get_origin(source)), inside: item}
+        elif _is_time(source):
             function = {"type": "no-info", "function": _aware}
-            schema = {"type": "function-after", "function": function, "schema": schema}
+            schema = {
+                "type": "function-after",
+                "function": function,
+                "schema": {"type": "datetime"},
+            }
+        else:
+            schema = handler.generate_schema(source)
         return {"type": "union", "choices": [schema, {"type": "any"}], "mode": "left_to_right"}
+
+
+def _is_time(kind: Any) -> bool:
+    """Know a datetime even if freezegun has swapped its class, which pydantic does not."""
+    return isinstance(kind, type) and any(base.__name__ == "datetime" for base in kind.__mro__)
 
 
 def _aware(time: datetime) -> datetime:
@@ -218,7 +253,7 @@ def _wire(value: Any, kind: Any, name: str) -> Any:
     if isinstance(value, datetime):
         text = DateTimeText(value.isoformat())
         text.moment = value
-        return str(value.isoformat()) if kind is datetime else text
+        return str(value.isoformat()) if _is_time(kind) else text
     return value.value if isinstance(value, Enum) else value
 
 

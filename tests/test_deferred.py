@@ -1,7 +1,9 @@
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from pydantic import create_model
 
 from cloudclient import HuaweiVpc
@@ -23,3 +25,37 @@ def test_threads_can_share_the_first_use_of_a_model():
                 assert list(pool.map(use, [model] * 8)) == [1] * 8
     finally:
         sys.setswitchinterval(interval)
+
+
+# Which side of a frozen clock a model is defined on, and built on, is settled once in a process.
+FIRST_USE = """
+from datetime import datetime
+
+import httpx
+from cloudclient import AlibabaClient, Credentials
+from cloudclient.generated import Maybe, Model
+from cloudclient.testing import Gateway
+from freezegun import freeze_time
+
+keys = Credentials(access_key="EXAMPLEKEY", secret_key="example-secret")
+{before}
+
+class Reply(Model):
+    times: Maybe[list[datetime]] = None
+
+with freeze_time("2025-03-04"):
+    gateway = Gateway(keys)
+    gateway.add_bucket("reports")
+    http = httpx.Client(transport=gateway.transport)
+    bucket = AlibabaClient(keys, region="r", http_client=http).bucket("reports")
+    bucket.put("key", b"")
+    print(bucket.list()[0].modified_at, *Reply(times=["2025-03-05T00:00"]).times, sep=", ")
+"""
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize("before", ["from cloudclient import ObjectInfo", ""])
+def test_a_first_use_under_a_frozen_clock(before):
+    code = FIRST_USE.format(before=before)
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert printed == "2025-03-04 00:00:00+00:00, 2025-03-05 00:00:00+00:00\n"

@@ -355,3 +355,26 @@ async def test_kingsoft(make_api, route):
     assert form(route) == {"MaxResults": "5", "From.1": "a", **named}
     await api.create_thing(from_=["a"])
     assert json.loads(route.calls.last.request.content) == {"From": ["a"]}
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        *({name: "marker"} for name in ("secret", "securitytoken", "X-Subject-Token", "sk")),
+        *({name: "marker"} for name in ("SecretData", "secret_string", "Plaintext", "adminPass")),
+        {"Things": [{"Parent": {"PrivateKeyBody": "marker"}}]},
+        {"New": [{"Passwords": {"db_password": ["marker"]}}]},
+        {"config": "users:\n- user:\n    client-key-data: marker"},
+    ],
+)
+async def test_a_replys_repr_hides_a_secret(fields, make_api, route):
+    route.respond(json=fields)
+    reply = await make_api("alibaba").describe_things()
+    assert "marker" not in f"{reply} {reply!r}"
+    assert "marker" in reply.model_dump_json()
+
+
+@pytest.mark.parametrize("name", ["NextToken", "SecretName", "AccessKeyId", "ClientToken", "Task"])
+async def test_a_replys_repr_shows_the_rest(name, make_api, route):
+    route.respond(json={name: "marker"})
+    assert "marker" in repr(await make_api("alibaba").describe_things())
