@@ -8,7 +8,7 @@ import typing
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from importlib import import_module
+from importlib import import_module, util
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -25,6 +25,12 @@ _ROA = "action version protocol method auth_type pathname body_type"
 # What each form of reply gives. "" is the type that the package declares.
 _FORMS = dict.fromkeys(("json", "array", "none", "any", "object"), "")
 _FORMS |= {"string": "text", "binary": "file", "byte": "file"}
+# The methods that a package has beside an operation's own, by their endings.
+_VARIANTS = {
+    "_advance": "it first uploads a file to a bucket of Alibaba's, which is not supported. Put the "
+    "file in a bucket of yours, and give a link from presign to {}",
+    "_with_sse": "it reads a stream of events, which is not supported. Use client.stream, or {}",
+}
 _REQUIRED = "This parameter is required."
 _UNMARKED = (
     "This release does not mark what is required, so the client's region is sent to every action "
@@ -74,7 +80,8 @@ class _Recorder:
 
 
 def read(name: str) -> Package:
-    kind = getattr(import_module(f"{name}.client"), "Client", object)
+    has_client = util.find_spec(f"{name}.client") is not None
+    kind = getattr(import_module(f"{name}.client"), "Client", object) if has_client else object
     methods = [method for method in vars(kind) if method.endswith(_SUFFIX)]
     if not methods:
         raise ValueError(f"{name} is not an SDK of Alibaba's OpenAPI, so it cannot be read.")
@@ -95,8 +102,15 @@ def read(name: str) -> Package:
         method.removesuffix(_SUFFIX): partial(_operation, client, models, has_marks)
         for method in methods
     }
+    unsupported = {
+        method + ending: why.format(method)
+        for method in operations
+        for ending, why in _VARIANTS.items()
+        if hasattr(kind, method + ending)
+    }
     service, warning = client.product, "" if has_marks else _UNMARKED
-    return Package("Alibaba", service, operations, _hosts(client), service in BILLING, warning)
+    exact = service in BILLING
+    return Package("Alibaba", service, operations, _hosts(client), exact, warning, unsupported)
 
 
 def _hosts(client: Any) -> dict[str, str]:

@@ -96,6 +96,15 @@ class Operation:
         verb = r"(batch_)?(describe|get|list|query|search|show)(?!.*_(and|or)_(create|delete))(_|$)"
         return self.method in ("GET", "POST") and bool(re.match(verb, self.name))
 
+    @property
+    def writes(self) -> bool:
+        """Whether it plainly changes or starts something. Many neither do so nor `only_reads`."""
+        verb = (
+            "add|allocate|create|delete|modify|operate|put|remove|run|send|set|start|submit|update"
+        )
+        is_named = bool(re.match(rf"(batch_)?({verb})(_|$)", self.name))
+        return not self.only_reads and (is_named or self.method in ("PUT", "PATCH", "DELETE"))
+
     def at(self, place: Place) -> list[Sent]:
         return [sent for sent in self.sent if sent.place == place]
 
@@ -112,6 +121,8 @@ class Package(NamedTuple):
     """Whether it deals in money."""
     warning: str = ""
     """What its users must be told if an operation gets the client's region."""
+    unsupported: Mapping[str, str] = {}
+    """Why each method that is no operation of its own cannot be generated."""
 
 
 def types_in(roots: list[Type]) -> Iterator[Type]:

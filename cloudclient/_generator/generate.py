@@ -64,6 +64,11 @@ def generate(name: str, wanted: list[str]) -> Generated:
 
 
 def _read(name: str, distribution: str) -> Package:
+    if distribution == "alibabacloud-dingtalk":
+        raise ValueError(
+            "DingTalk is not supported: it has a gateway of its own, which takes an app's access "
+            "token and not a cloud's keys. Use its SDK."
+        )
     for pattern, read in _READERS.items():
         if re.fullmatch(pattern, name, re.ASCII):
             try:
@@ -95,6 +100,9 @@ def _find(package: Package, text: str) -> str:
     methods = {_bare(method): method for method in package.operations}
     if text in package.operations or _bare(text) in methods:
         return text if text in package.operations else methods[_bare(text)]
+    for method, why in package.unsupported.items():
+        if _bare(method) == _bare(text):
+            raise ValueError(f"{method} cannot be generated: {why}.")
     nearest = [methods[n] for n in difflib.get_close_matches(_bare(text), methods, 3, 0.3)]
     names = ", ".join(name.title().replace("_", "") for name in nearest)
     raise ValueError(f"The package has no operation {text!r}. The nearest are: {names or 'none'}.")

@@ -27,6 +27,8 @@ class Methods:
         walk = self._walk = walk_of(operation, package.cloud == "Alibaba") if is_free else None
         # What the caller of the walk must say, since the package does not.
         self._asked = {"items": "str"} if walk and len(walk.lists) != 1 else {}
+        if walk and walk.is_chosen and not self._asked:
+            self._asked["items"] = f"str = {literal(*walk.lists)}"
         if walk and (self._asked or not walk.style):
             self._asked["paging"] = "Paging | None = None" if walk.style else "Paging"
         self._names: dict[str, str] = {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 
@@ -11,6 +11,16 @@ def dig(value: Any, path: str) -> Any:
     """Return what is at a dotted path in parsed JSON, or None."""
     for key in path.split(".") if path else ():
         value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def unpacked(value: Any, path: str, parse: Callable[[str], Any]) -> Any:
+    """Parse any text along a dotted path that holds JSON, as CloudMonitor's `Datapoints` does."""
+    if isinstance(value, str) and value.lstrip()[:1] in ("[", "{", ""):
+        value = parse(value.strip())
+    key, _, rest = path.partition(".")
+    if isinstance(value, dict) and key in value:
+        return {**value, key: unpacked(value[key], rest, parse)}
     return value
 
 

@@ -1,7 +1,7 @@
 """The four ways in which an API leads from one page to the next."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
 from .. import _arguments as arguments
@@ -54,6 +54,10 @@ class Paging(ABC):
     def _after(self, page: Fetched) -> Marker:
         """Return the next position, or None at the end. Raise ValueError for a wrong page."""
 
+    def _backwards(self) -> "Paging":
+        """Return the style for a list that is asked for from its end, by Huawei's page_reverse."""
+        return self
+
     def _skipped(self, first: Marker) -> int | None:
         """Count the items before the position where the walk starts, if that can be told."""
         return 0 if first == self._start(None) else None
@@ -78,6 +82,9 @@ class ByToken(Paging):
     """
 
     next: str
+
+    def _backwards(self) -> Paging:
+        return replace(self, next=self.next.replace("next_marker", "previous_marker"))
 
     def _after(self, page: Fetched) -> Marker:
         token: Marker = _token(dig(page.reply, self.next))
@@ -112,6 +119,9 @@ class ByLastId(Paging):
 
     param: str = "marker"
     id: str = "id"
+
+    def _backwards(self) -> Paging:
+        raise ValueError("ByLastId only goes forwards, and would repeat items with page_reverse.")
 
     def _after(self, page: Fetched) -> Marker:
         ids = [dig(item, self.id) for item in page.items]

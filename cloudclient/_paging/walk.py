@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Mapping
+from dataclasses import replace
 from functools import partial
 from types import GenericAlias
 from typing import Any
@@ -15,7 +16,7 @@ from .._calls.operation import Operation, Service
 from .._calls.refusals import code_and_message
 from .._calls.reply import Reply
 from .._calls.validation import check_model, validator_of
-from .fields import dig, first_number
+from .fields import dig, first_number, unpacked
 from .pager import Batch, Marker, Pager
 from .styles import Fetched, Paging, total_in
 
@@ -43,7 +44,9 @@ class Walk:
             raise ValueError(f"Give {paging.param} in params, not in path.")
         self._page_model = None if model is None else GenericAlias(list, (model,))
         check_model(self._page_model)
-        self._items, self._paging = items, paging
+        reverse = arguments.mapping("params", options.get("params")).get("page_reverse")
+        self._items = items
+        self._paging = paging._backwards() if str(reverse).lower() == "true" else paging
         self._place = "json" if paging.in_body else place
         self._keys = paging.param.split(".") if paging.in_body else [paging.param]
         self._options = {"idempotent": True, **arguments.given(**options)}
@@ -75,7 +78,10 @@ class Walk:
         return _with(self._options, [self._place, *self._keys], position)
 
     def _read(self, service: Service, position: Marker, reply: Reply) -> Batch[Any]:
-        document = reply.value(None, exact=service.exact)
+        def parse(text: str) -> Any:
+            return replace(reply, body=text.encode()).value(None, exact=service.exact)
+
+        document = unpacked(reply.value(None, exact=service.exact), self._items, parse)
         items = dig(document, self._items)
         if not isinstance(items, list):
             if service.error_format.hides_failure(reply):

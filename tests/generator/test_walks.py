@@ -6,8 +6,8 @@ import json
 import httpx
 import pytest
 
-from cloudclient import ByOffset, ByPage, ByToken
-from cloudclient._generator.description import Operation, Sent
+from cloudclient import ByLastId, ByOffset, ByPage, ByToken, ResponseError
+from cloudclient._generator.description import Collection, Member, Operation, Record, Sent
 from cloudclient._generator.paging import walk_of
 from tests.support import collect
 
@@ -92,3 +92,78 @@ async def test_kingsoft_is_told_both(make_api, route):
 async def test_paging_that_the_operation_does_not_take(paging, error, named, make_api):
     with pytest.raises(error, match=named):
         make_api("huawei").iter_list_disks(paging=paging)
+
+
+def record(**types):
+    return Record("Record", [Member(name, name, type) for name, type in types.items()])
+
+
+def lists_of(reply, name="list_things", method="POST"):
+    operation = Operation(
+        name, method=method, sent=[Sent("marker", "query", "marker")], reply=reply
+    )
+    walk = walk_of(operation, numbers_from_one=False)
+    return walk and list(walk.lists)
+
+
+NAMES = Collection("list", "str")
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "lists"),
+    [
+        ("create_pool", "POST", None),
+        ("batch_delete_pools", "POST", None),
+        ("change_pool", "PUT", None),
+        ("lookup_events", "POST", ["names"]),
+        ("settings", "POST", ["names"]),
+    ],
+)
+def test_a_write_has_no_walk(name, method, lists):
+    assert lists_of(record(names=NAMES), name, method) == lists
+
+
+@pytest.mark.parametrize(
+    ("reply", "lists"),
+    [
+        (record(a=NAMES, a_links=Collection("list", record(href="str", rel="str"))), ["a"]),
+        (record(a=NAMES, peer_links=Collection("list", record(id="str"))), ["a", "peer_links"]),
+        (record(a=NAMES, ErrorArgs=NAMES), ["a"]),
+        (record(Datapoints="str", Period="str"), ["Datapoints"]),
+        (record(a=NAMES, IpList="str"), ["a"]),
+        (record(Data="str"), []),
+        (record(payload="Any"), []),
+        (record(backups=record(id="str")), []),
+        (record(Log="str"), None),
+        ("text", None),
+    ],
+)
+def test_the_lists_that_a_walk_may_take(reply, lists):
+    assert lists_of(reply) == lists
+
+
+@pytest.mark.parametrize(
+    ("items", "pages"),
+    [
+        ("Data", [{"Data": "[1]", "Next": "t"}, {"Data": " [2]", "Next": "u"}, {"Data": ""}]),
+        ("Data.all", [{"Data": '{"all": [1]}', "Next": "t"}, {"Data": '{"all": "[2]"}'}]),
+    ],
+)
+async def test_a_list_that_is_json_text(items, pages, make_api, route):
+    answer(route, *pages)
+    walk = make_api("kingsoft").iter_describe_db_things
+    assert await collect(walk(items=items, paging=ByToken("From", "Next"))) == [1, 2]
+
+
+@pytest.mark.parametrize(("text", "named"), [("a,b", "leads to a str"), ("[1,", "makes no sense")])
+async def test_text_that_is_not_a_list(text, named, make_api, route):
+    answer(route, {"Data": text})
+    walk = make_api("kingsoft").iter_describe_db_things
+    with pytest.raises(ResponseError, match=named):
+        await collect(walk(items="Data", paging=ByToken("From", "Next")))
+
+
+async def test_the_last_id_cannot_lead_backwards(make_client):
+    options = {"service": "elb", "items": "pools", "params": {"page_reverse": "True"}}
+    with pytest.raises(ValueError, match="page_reverse"):
+        make_client("huawei").iter_request("GET", "/pools", paging=ByLastId(), **options)

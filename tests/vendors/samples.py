@@ -95,6 +95,8 @@ class Alibaba:
         hints = typing.get_type_hints(init) if init and depth < DEPTH else {}
         hints.pop("common_headers", None)
         theirs, ours = of_dict({name: self.sample(h, depth + 1) for name, h in hints.items()})
+        if hints.get("datapoints") is str:  # CloudMonitor's examples hold a list as JSON text.
+            theirs["datapoints"] = ours["datapoints"] = '[{"Average": 9.92}]'
         model = hint(**theirs)
         model.validate = lambda: None
         return model, ours

@@ -397,3 +397,83 @@ def test_an_action_has_a_path(route, tmp_path):
 def test_what_cannot_be_expressed_is_an_error(name, operation, why):
     with pytest.raises(ValueError, match=why):
         generate(name, [operation])
+
+
+@pytest.mark.parametrize(
+    ("name", "operation", "reply"),
+    [
+        ("green20220302", "video_moderation_result", {"Code": 280, "Message": "PROCESSING"}),
+        (
+            "docmind_api20220711",
+            "get_doc_structure_result",
+            {"Completed": False, "Code": "DocProcessing", "Message": "Document processing"},
+        ),
+        (
+            "emr_serverless_spark20230808",
+            "create_livy_compute",
+            {"code": "1000000", "message": "ok"},
+        ),
+        ("dataworks_public20240518", "create_project_role", {"Code": "base_role_xx"}),
+        ("sas20181203", "describe_access_key_leak_detail", {"Code": "LTAIexample"}),
+    ],
+)
+def test_a_success_with_an_unusual_code(name, operation, reply, route, tmp_path):
+    api = api_for(f"alibabacloud_{name}", operation, "Alibaba", route, tmp_path, reply)
+    method = getattr(api, operation)
+    found = method(**dict.fromkeys(required(method), "a"))
+    assert found.model_dump(by_alias=True, exclude_unset=True) == reply
+
+
+def test_a_refused_sms(route, tmp_path):
+    reply = {"Code": "isv.BUSINESS_LIMIT_CONTROL", "Message": "limit"}
+    api = api_for("alibabacloud_dysmsapi20170525", "SendSms", "Alibaba", route, tmp_path, reply)
+    with pytest.raises(cloudclient.APIError, match="BUSINESS_LIMIT_CONTROL"):
+        api.send_sms(phone_numbers="13800000000")
+
+
+def test_waf_takes_an_endpoint_by_its_hosts_label(gateway, tmp_path):
+    gateway.respond("DescribeInstance", {"InstanceId": "i-1"})
+    module = load(generate("alibabacloud_waf_openapi20211001", ["DescribeInstance"]).text, tmp_path)
+    with (
+        gateway.serve() as url,
+        cloudclient.AlibabaClient(
+            KEYS, region="cn-hangzhou", endpoint={"wafopenapi": url}
+        ) as client,
+    ):
+        assert module.Api(client).describe_instance().instance_id == "i-1"
+
+
+def test_of_elbs_pools_only_the_list_is_walked():
+    text = generate("huaweicloudsdkelb.v3", ["CreatePool", "ListPools", "UpdatePool"]).text
+    assert set(re.findall(r"def (iter_\w+)", text)) == {"iter_list_pools"}
+
+
+def test_pools_are_walked_backwards(route, tmp_path):
+    api = api_for("huaweicloudsdkelb.v3", "ListPools", "Huawei", route, tmp_path, {})
+    markers = {"previous_marker": "b", "next_marker": "c"}
+    pages = {"pools": [{"id": "b"}, {"id": "c"}], "page_info": markers}, {"pools": [{"id": "a"}]}
+    route.side_effect = [httpx.Response(200, json=page) for page in pages]
+    assert [pool.id for pool in api.iter_list_pools(page_reverse=True)] == ["b", "c", "a"]
+    assert sent(route)["marker"] == "b"
+
+
+@pytest.mark.parametrize("given", [{}, {"items": "volumes"}])
+def test_links_are_not_the_list(given, route, tmp_path):
+    reply = {"volumes": [{"id": "a"}], "volumes_links": [{"href": "h", "rel": "next"}]}
+    api = api_for("huaweicloudsdkevs.v2", "ListVolumes", "Huawei", route, tmp_path, reply)
+    assert next(api.iter_list_volumes(paging=cloudclient.ByOffset(), **given)).id == "a"
+    result = inspect.signature(api.iter_list_volumes).return_annotation
+    assert str(result).endswith("VolumeDetail]")
+
+
+def test_datapoints_are_walked(route, tmp_path):
+    reply = {"Code": "200", "Datapoints": '[{"Average": 9.92}]', "Period": "60"}
+    api = api_for(
+        "alibabacloud_cms20190101", "DescribeMetricList", "Alibaba", route, tmp_path, reply
+    )
+    assert list(api.iter_describe_metric_list()) == [{"Average": 9.92}]
+
+
+def test_an_advance_upload_is_not_supported():
+    with pytest.raises(ValueError, match=r"not supported.*presign to submit_doc_structure_job\."):
+        generate("alibabacloud_docmind_api20220711", ["SubmitDocStructureJobAdvance"])

@@ -49,6 +49,9 @@ class Client:
     def upload_with_options(self, request: Upload, runtime: dict) -> Response:
         self._send("Upload", stream=request.body)
 
+    def upload_advance(self, request: Upload, runtime: dict) -> Response:
+        return self.upload_with_options(request, runtime)
+
     def invoke_with_options(self, request: Upload, runtime: dict) -> Upload:
         self._send("Invoke", {"body_type": "binary"}, stream=request.body, body=request.body)
 
