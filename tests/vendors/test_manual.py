@@ -65,6 +65,15 @@ async def test_python_examples(page, generate, gateway, capsys):  # noqa: F811
             assert capsys.readouterr().out
 
 
+async def test_the_test_of_a_generated_call(generate):
+    generate("testing.md")
+    setup, test, *_ = blocks("testing.md", "python")
+    names = {}
+    await run(setup + test, "testing.md", names)
+    names["test_an_sms"]()
+    assert len(test.splitlines()) < 10
+
+
 class LoopbackAcsClient(AcsClient):
     """Notes the host that each request names, and sends it to loopback instead."""
 
