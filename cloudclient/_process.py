@@ -44,6 +44,15 @@ class PerProcess(Generic[T]):
         return self._values[process]
 
 
+def start_thread(target: Callable[[], object], name: str) -> bool:
+    """Start a daemon thread, and say whether Python allowed it. It may not while it shuts down."""
+    try:
+        threading.Thread(target=target, name=name, daemon=True).start()
+    except RuntimeError:
+        return False
+    return True
+
+
 def picklable(argument: str, value: T) -> T:
     """Return `value`, or raise an error that says which of the user's arguments it is."""
     import pickle

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime, timedelta, timezone
+from math import inf
 from time import monotonic
 from typing import Any
 
@@ -11,6 +12,7 @@ from ._process import picklable
 Clock = Callable[[], datetime]
 
 _LONGEST_WAIT = 2_000_000  # About the most seconds that a lock or a socket takes on every system.
+_SLOWEST_DRAIN = 128 * 1024  # Bytes a second.
 
 
 def utc_now() -> datetime:
@@ -60,18 +62,18 @@ class Deadline:
 
     def __init__(self, seconds: float | None) -> None:
         self.seconds, self.was_short = seconds, False
-        self._end = None if seconds is None else monotonic() + min(seconds, _LONGEST_WAIT)
+        self._end = inf if seconds is None else monotonic() + min(seconds, _LONGEST_WAIT)
 
     def cap(self, seconds: float | None) -> float | None:
         """Return `seconds`, or the time that is left if that is less. None is no limit."""
-        if self._end is None:
+        if self.seconds is None:
             return seconds
-        left = max(self._end - monotonic(), 0)
+        left = max(self._ends_at() - monotonic(), 0)
         return left if seconds is None else min(seconds, left)
 
     def allows(self, wait: float = 0) -> bool:
         """Say whether there is time for a wait, and note it if there is not."""
-        if self._end is None or monotonic() + wait < self._end:
+        if self.seconds is None or monotonic() + wait < self._ends_at():
             return True
         self.was_short = True
         return False
@@ -83,5 +85,60 @@ class Deadline:
     def missed(self, what: str) -> NetworkError:
         return NetworkError(f"Timed out waiting for {what} (total_timeout={self.seconds}).")
 
+    def attempt_timeout(self, timeout: float | None) -> float | None:
+        """Return the limit on a whole attempt."""
+        return self.cap(timeout)
+
+    def stall_timeout(self, timeout: float | None) -> float | None:
+        """Return the limit on one read or write."""
+        return timeout
+
+    def note_progress(self, upload_size: int = 0) -> None:
+        """Hear that bytes have moved, which only a `StallDeadline` minds."""
+
+    def _ends_at(self) -> float:
+        return self._end
+
 
 NO_DEADLINE = Deadline(None)
+
+
+class Activity:
+    """When any part of a bucket's transfers last moved."""
+
+    moved_at = -inf
+    largest_upload = 0
+
+
+class StallDeadline(Deadline):
+    """For a transfer in parts, whose `total_timeout` starts again whenever a part moves.
+
+    The part may be another transfer's, behind which this one waits.
+    """
+
+    __slots__ = ("_activity",)
+
+    def __init__(self, seconds: float | None, activity: Activity) -> None:
+        super().__init__(seconds)
+        self._activity = activity
+
+    def attempt_timeout(self, timeout: float | None) -> float | None:
+        return timeout
+
+    def stall_timeout(self, timeout: float | None) -> float | None:
+        if self.seconds is None:
+            return timeout
+        return min(timeout or _LONGEST_WAIT, self.seconds)
+
+    def note_progress(self, upload_size: int = 0) -> None:
+        self._activity.moved_at = monotonic()
+        self._activity.largest_upload = max(self._activity.largest_upload, upload_size)
+
+    def _ends_at(self) -> float:
+        stall = upload_timeout(self.stall_timeout(None) or inf, self._activity.largest_upload)
+        return max(self._end, self._activity.moved_at + stall)
+
+
+def upload_timeout(timeout: float, size: int) -> float:
+    """Add time for the kernel's buffers to drain, which they do unseen after our last write."""
+    return timeout + min(size / _SLOWEST_DRAIN, 4 * timeout)

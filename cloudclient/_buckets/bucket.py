@@ -11,15 +11,18 @@ import httpx
 from .._paging.pages import Page
 from .._public import public
 from .._transport.drivers import AsyncDriver, Driver
+from .content import Content
 from .copying import Copy
 from .deleting import Keys, delete, delete_many
 from .download import Target, download
 from .listing import Listing
+from .new_object import NewObject
+from .object_stream import ObjectStream, open_stream
 from .objects import ObjectInfo
-from .parts import Content, Progress
-from .reading import ObjectStream, Reader
+from .parts import Progress
+from .reading import Reader
 from .requests import BucketRequests, Headers, Params
-from .upload import Upload
+from .upload import put
 
 
 @public
@@ -59,8 +62,8 @@ class Bucket:
             headers: More headers, such as `Cache-Control`.
             progress: Called after each part with the bytes done, and the total or None.
         """
-        upload = Upload(self._bucket, key, content_type, metadata, headers, progress)
-        return self._driver.run(upload.put(content, is_async=False))
+        target = NewObject(self._bucket, key, content_type, metadata, headers)
+        return self._driver.run(put(target, content, progress, is_async=False))
 
     def copy(
         self,
@@ -77,8 +80,8 @@ class Bucket:
         The copy keeps the type, and each header and field of metadata, that you do not give. Give
         None to leave one out. If the source is replaced meanwhile, it raises `ConflictError`.
         """
-        copy = Copy(self._bucket, key, content_type, metadata, headers)
-        return self._driver.run(copy.copy(source, source_bucket))
+        target = NewObject(self._bucket, key, content_type, metadata, headers)
+        return self._driver.run(Copy(target, source, source_bucket).copy())
 
     def get(
         self,
@@ -114,7 +117,7 @@ class Bucket:
         The stream holds one of the client's connections until the block ends.
         """
         reader = Reader(self._bucket, key, headers, params)
-        return self._driver.stream(reader.read(start, end, streamed=True))
+        return self._driver.stream(open_stream(reader, start, end))
 
     def download(
         self,
@@ -259,8 +262,8 @@ class AsyncBucket:
             headers: More headers, such as `Cache-Control`.
             progress: Called after each part with the bytes done, and the total or None.
         """
-        upload = Upload(self._bucket, key, content_type, metadata, headers, progress)
-        return await self._driver.run(upload.put(content, is_async=True))
+        target = NewObject(self._bucket, key, content_type, metadata, headers)
+        return await self._driver.run(put(target, content, progress, is_async=True))
 
     async def copy(
         self,
@@ -277,8 +280,8 @@ class AsyncBucket:
         The copy keeps the type, and each header and field of metadata, that you do not give. Give
         None to leave one out. If the source is replaced meanwhile, it raises `ConflictError`.
         """
-        copy = Copy(self._bucket, key, content_type, metadata, headers)
-        return await self._driver.run(copy.copy(source, source_bucket))
+        target = NewObject(self._bucket, key, content_type, metadata, headers)
+        return await self._driver.run(Copy(target, source, source_bucket).copy())
 
     async def get(
         self,
@@ -314,7 +317,7 @@ class AsyncBucket:
         The stream holds one of the client's connections until the block ends.
         """
         reader = Reader(self._bucket, key, headers, params)
-        return self._driver.stream(reader.read(start, end, streamed=True))
+        return self._driver.stream(open_stream(reader, start, end))
 
     async def download(
         self,

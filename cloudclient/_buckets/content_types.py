@@ -26,10 +26,14 @@ _TYPES = """
 def type_of(*names: str) -> str:
     """Go by the first suffix that is known. The machine is asked only about an uncommon one."""
     for suffix in (posixpath.splitext(name)[1].lower() for name in names):
-        kind, packing = mimetypes.guess_type(f"name{suffix}")
-        if found := _common().get(suffix) or (None if packing else kind):
+        if suffix and (found := _common().get(suffix) or _from_the_machine(suffix)):
             return found
     return "application/octet-stream"
+
+
+def _from_the_machine(suffix: str) -> str | None:
+    kind, packing = mimetypes.guess_type(f"name{suffix}")
+    return None if packing else kind
 
 
 @cache

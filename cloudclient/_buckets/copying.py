@@ -4,87 +4,99 @@ from __future__ import annotations
 
 import re
 
-from .._calls.flow import Flow, Parallel, Undoable
+from .._calls.flow import Flow, Undoable
 from .._calls.reply import Reply
 from .._calls.xml_reply import parse_xml
 from .._signing.encoding import join_query
-from . import parts
+from .multipart import MultipartUpload, StoredPart
+from .new_object import NewObject, Receipt
 from .objects import KEPT, ObjectInfo, description
+from .parts import Transfer, fitting, split
 from .reading import Reader
 from .requests import path_of
-from .upload import FOR_PARTS, Receipt, Upload
 
 PART_SIZE = 64 * 1024 * 1024
 
 
-class Copy(Upload):
-    _refused = r"content-md5|x-\w+-(copy-source(-range)?|(metadata|tagging)-directive)"
-
-    def copy(self, key: str, bucket_name: str | None) -> Flow[ObjectInfo]:
-        store, origin = self._bucket.store, self._bucket.sibling(bucket_name)
-        prefix, name = store.header_prefix, f"{store.header_prefix}copy-source"
-        theirs = {n: self._given.pop(n) for n in list(self._given) if n.startswith(name)}
-        payer = {n: v for n, v in self._given.items() if n == f"{prefix}request-payer"}
+class Copy:
+    def __init__(self, target: NewObject, key: str, bucket_name: str | None) -> None:
+        self._target, self._origin = target, target.bucket.sibling(bucket_name)
+        self._prefix = prefix = target.bucket.store.header_prefix
+        target.bucket.fields(
+            target.given, r"x-\w+-(copy-source-range|(metadata|tagging)-directive)"
+        )
+        name = f"{prefix}copy-source"
+        theirs = {n: target.given.pop(n) for n in list(target.given) if n.startswith(name)}
+        self._payer = {n: v for n, v in target.given.items() if n == f"{prefix}request-payer"}
         # The HEAD settles the user's conditions on the source. The copy then asks for that version.
         asked = {re.sub(f"{name}-(?=if-)|copy-source-", "", n): v for n, v in theirs.items()}
-        source = Reader(origin, key, asked | payer)
-        info = yield from source.head()
-        self._inherit(*description(store, source.headers))
-        self._source = origin.fields(
+        self._source = Reader(self._origin, key, asked | self._payer)
+        self._source_headers = self._origin.fields(
             {n: v for n, v in theirs.items() if "-if-" not in n}
-            | {name: f"/{origin.name}{origin.path(key)}", f"{name}-if-match": source.etag()}
+            | {name: f"/{self._origin.name}{self._origin.path(key)}"}
         )
-        has_tags = source.headers.get(f"{prefix}tagging-count", "0") != "0"
-        has_new_tags = f"{prefix}tagging" in self._given
+
+    def copy(self) -> Flow[ObjectInfo]:
+        target, source, store = self._target, self._source, self._origin.store
+        info = yield from source.head()
+        target.inherit(*description(store, source.headers.raw))
+        self._source_headers[f"{self._prefix}copy-source-if-match"] = source.etag().encode()
+        has_tags = source.headers.get(f"{self._prefix}tagging-count", "0") != "0"
         if info.size < store.copy_limit:
-            headers = origin.fields(self._given)
-            # A store keeps all that describes the source, or none of it.
-            is_new = any(n in KEPT or n.startswith(f"{prefix}meta-") for n in self._given)
-            if is_new or (origin is self._bucket and key == self._key):
-                headers = self._headers | {f"{prefix}metadata-directive": b"REPLACE"}
-            if has_tags or has_new_tags:  # Unless it is told, OBS drops them.
-                headers[f"{prefix}tagging-directive"] = b"REPLACE" if has_new_tags else b"COPY"
-            return self._info(info.size, (yield from self._send_copy("CopyObject", [], headers)))
+            receipt = yield from self._whole(has_tags)
+        else:
+            transfer = Transfer(target.bucket)
+            upload = MultipartUpload(target, transfer)
+            try:
+                flow = self._in_parts(upload, transfer, info, has_tags)
+                receipt = yield Undoable(flow, upload.abort)
+            finally:
+                upload.warn_if_left()
+        target.check(receipt, f"its source {source.key!r}", info.crc64)
+        return target.info(info.size, receipt)
 
-        if has_tags and not has_new_tags:
-            self._headers[f"{prefix}tagging"] = yield from origin.send(
-                "GetObjectTagging",
-                "GET",
-                path_of(key),
-                _tags,
-                [("tagging", "")],
-                origin.fields(payer),
-            )
-        return self._info(
-            info.size, (yield Undoable(self._in_parts(source, info.size), self._abort))
-        )
+    def _whole(self, has_tags: bool) -> Flow[Receipt]:
+        target, prefix = self._target, self._prefix
+        headers = target.bucket.fields(target.given)
+        # A store keeps all that describes the source, or none of it.
+        is_new = any(n in KEPT or n.startswith(f"{prefix}meta-") for n in target.given)
+        if is_new or (self._origin is target.bucket and self._source.key == target.key):
+            headers = target.headers | {f"{prefix}metadata-directive": b"REPLACE"}
+        has_new_tags = f"{prefix}tagging" in target.given
+        if has_tags or has_new_tags:  # Unless it is told, OBS drops them.
+            headers[f"{prefix}tagging-directive"] = b"REPLACE" if has_new_tags else b"COPY"
+        asked = target.path, self._receipt, None, headers | self._source_headers
+        return target.bucket.send("CopyObject", "PUT", *asked, transfer=True, check=True)
 
-    def _in_parts(self, source: Reader, size: int) -> Flow[Receipt]:
-        def copy_part(number: int, start: int) -> Flow[None]:
-            span = f"bytes={start}-{min(start + step, size) - 1}".encode()
-            headers = self._headers_like(FOR_PARTS) | {f"{prefix}copy-source-range": span}
-            query = [("partNumber", str(number)), ("uploadId", self._id)]
-            self._etags[number], _ = yield from self._send_copy("UploadPartCopy", query, headers)
-
-        def next_job() -> Flow[Flow[None] | None]:
-            yield from ()
-            return next(jobs, None)
-
-        prefix, step = self._bucket.store.header_prefix, max(PART_SIZE, -(-size // parts.MAX_PARTS))
-        jobs = (copy_part(*job) for job in enumerate(range(0, size, step), 1))
-        yield from self._start()
-        yield Parallel(next_job, lambda result: None, parts.AT_ONCE)
-        yield from source.head()  # It raises for another version, should a store ignore If-Match.
-        return (yield from self._complete())
-
-    def _send_copy(
-        self, action: str, query: list[tuple[str, str]], headers: dict[str, bytes]
+    def _in_parts(
+        self, upload: MultipartUpload, transfer: Transfer, info: ObjectInfo, has_tags: bool
     ) -> Flow[Receipt]:
-        def parse(reply: Reply) -> Receipt:  # Only an ETag in the body says that it went well.
-            return self._receipt(reply, parse_xml(reply.body).findtext("ETag", ""))
+        def copy_part(number: int, span: range) -> Flow[int]:
+            asked = {f"{prefix}copy-source-range": f"bytes={span[0]}-{span[-1]}".encode()}
+            receipt = yield from upload.send_part(
+                "UploadPartCopy", number, self._receipt, asked | self._source_headers, check=True
+            )
+            upload.parts[number] = StoredPart(receipt.etag, len(span))
+            return len(span)
 
-        asked = self._path, parse, query, headers | self._source
-        return self._bucket.send(action, "PUT", *asked, transfer=True, check=True)
+        target, prefix = self._target, self._prefix
+        if has_tags and f"{prefix}tagging" not in target.given:
+            path, payer = path_of(self._source.key), self._origin.fields(self._payer)
+            target.headers[f"{prefix}tagging"] = yield from self._origin.send(
+                "GetObjectTagging", "GET", path, _tags, [("tagging", "")], payer
+            )
+        part_size = fitting(target.bucket.options.part_size or PART_SIZE, info.size)
+        spans = enumerate(split(range(info.size), part_size), 1)
+        with (yield from transfer.wait_for_turn()) as turn:
+            yield from upload.start()
+            yield from transfer.move([copy_part(*job) for job in spans], turn)
+            yield from self._source.head()  # It raises for another version, if If-Match is ignored.
+            return (yield from upload.complete(info.crc64))
+
+    def _receipt(self, reply: Reply) -> Receipt:
+        root = parse_xml(reply.body)  # Only an ETag in the body says that it went well.
+        crc64 = root.findtext("CRC64") or root.findtext("ChecksumCRC64ECMA")
+        return self._target.receipt(reply, root.findtext("ETag", ""), crc64)
 
 
 def _tags(reply: Reply) -> bytes:

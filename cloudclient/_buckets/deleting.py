@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
+from functools import partial
 from html import escape
 from itertools import islice
+from typing import Any
 
-from .._calls.flow import Flow, Next
+from .._calls.flow import Await, Flow, once
 from .._calls.refusals import find_rule
 from .._calls.reply import Reply
 from .._calls.xml_reply import parse_xml
 from .._errors import APIError, CloudError, NotFoundError
+from .checksums import hashing
+from .content import reads_async
 from .listing import key_decoder
-from .requests import BucketRequests, Headers, Params, checksum, path_of, whole_query
+from .requests import BucketRequests, Headers, Params, path_of, whole_query
+from .user_code import UserThread
 
 BATCH = 1000
 
@@ -35,31 +40,24 @@ def delete(
 def delete_many(bucket: BucketRequests, keys: Keys, *, is_async: bool) -> Flow[None]:
     if isinstance(keys, str | bytes) or not isinstance(keys, Iterable | AsyncIterable):
         raise TypeError(f"keys must be an iterable of keys, not {type(keys).__name__}")
-    source: AsyncIterator[list[str]] | Iterator[str]
-    # Some are of both kinds, such as a query set, and must not be read the sync way in a loop.
-    if isinstance(keys, AsyncIterable) and (is_async or not isinstance(keys, Iterable)):
-        source = _batches(keys)
-    else:
-        source = iter(keys)
     acted = False
-    try:
-        while batch := (
-            (yield Next(source)) if isinstance(source, AsyncIterator) else [*islice(source, BATCH)]
-        ):
-            plain = [key for key in batch if path_of(key) and not _unsafe(key)]
-            gone = (yield from _delete_batch(bucket, plain)) if plain else set()
-            acted |= bool(gone)
-            # OSS gives no cause for a key that it left. Asked by itself, it does.
-            for key in (key for key in batch if key not in gone):
-                try:
-                    yield from delete(bucket, key)
-                except APIError as error:
-                    error.message += f" The key {key!r} was not deleted."
-                    raise
-                acted = True
-    except CloudError as error:
-        error.may_have_acted |= acted
-        raise
+    with closing(_Batches(keys, is_async)) as batches:
+        try:
+            while batch := (yield from batches.next()):
+                plain = [key for key in batch if path_of(key) and not _unsafe(key)]
+                gone = (yield from _delete_batch(bucket, plain)) if plain else set()
+                acted |= bool(gone)
+                # OSS gives no cause for a key that it left. Asked by itself, it does.
+                for key in (key for key in batch if key not in gone):
+                    try:
+                        yield from delete(bucket, key)
+                    except APIError as error:
+                        error.message += f" The key {key!r} was not deleted."
+                        raise
+                    acted = True
+        except CloudError as error:
+            error.may_have_acted |= acted
+            raise
 
 
 def _delete_batch(bucket: BucketRequests, keys: list[str]) -> Flow[set[str]]:
@@ -83,13 +81,36 @@ def _delete_batch(bucket: BucketRequests, keys: list[str]) -> Flow[set[str]]:
 
     listed = "".join(f"<Object><Key>{escape(key, False)}</Key></Object>" for key in keys)
     body = f"<Delete><Quiet>false</Quiet>{listed}</Delete>".encode()
-    headers = {"content-type": "application/xml", **(yield from checksum(body))}
+    headers = {"content-type": "application/xml", **(yield from hashing(body)).header}
     query = [("delete", ""), *bucket.store.key_query]
-    options = {"content": body, "transfer": True, "check": True}
+    options: dict[str, Any] = {"content": body, "transfer": True, "check": True}
     return (yield from bucket.send("DeleteObjects", "POST", "/", parse, query, headers, **options))
 
 
-async def _batches(keys: AsyncIterable[str]) -> AsyncIterator[list[str]]:
+class _Batches:
+    """The user's keys, read a batch at a time."""
+
+    def __init__(self, keys: Any, is_async: bool) -> None:
+        self._thread = None if reads_async(keys, is_async) else UserThread(keys)
+        self._batches: Any = _in_batches(keys) if self._thread else _in_batches_async(keys)
+
+    def next(self) -> Flow[list[str] | None]:
+        if self._thread:
+            return self._thread.call(partial(next, self._batches, None))
+        return once(Await(lambda: anext(self._batches, None)))
+
+    def close(self) -> None:
+        if self._thread:
+            self._thread.close()
+
+
+def _in_batches(keys: Iterable[str]) -> Iterator[list[str]]:
+    rest = iter(keys)
+    while batch := list(islice(rest, BATCH)):
+        yield batch
+
+
+async def _in_batches_async(keys: AsyncIterable[str]) -> AsyncIterator[list[str]]:
     batch = []
     async for key in keys:
         batch.append(key)

@@ -2,119 +2,133 @@
 
 from __future__ import annotations
 
-import inspect
-import io
 import os
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
+from contextlib import closing
 from functools import partial
 from typing import IO, Any
 
-from .._calls.flow import Blocking, Flow, Parallel, Undoable, once
-from .._transport.budget import PATIENCE, Share
-from . import parts
-from .files import Draft
-from .lent import Lent
+from .._calls.flow import Blocking, Flow, Undoable, once
+from .._calls.reply import MAX_REPLY_BYTES
+from .checksums import crc64, joined_crc64
 from .objects import ObjectInfo
-from .parts import Progress, claim, small
-from .reading import Reader
+from .parts import Progress, Transfer, split
+from .reading import Piece, Reader
+from .sinks import FileSink, PathSink
 
 Target = str | os.PathLike[str] | IO[bytes]
 
 
-def download(reader: Reader, path: Target, progress: Progress | None) -> Flow[ObjectInfo]:
-    return _Download(reader, progress).to(path)
+def download(reader: Reader, target: Any, progress: Progress | None) -> Flow[ObjectInfo]:
+    if isinstance(target, str | os.PathLike):
+        sink = PathSink(path_for(reader.key, target))
+        flow = Download(reader, progress).to_path(sink)
+        yield Undoable(flow, partial(once, Blocking(sink.close)))
+    else:
+        yield from Download(reader, progress).to_file(target)
+    return reader.info()
 
 
-class _Download:
-    _info: ObjectInfo
+def path_for(key: str, target: str | os.PathLike[str]) -> str:
+    """Put back the separator that a Path drops, as in Path("out") / "photos/"."""
+    path = os.fsdecode(target)
+    is_folder = f"/{key}".endswith(f"/{os.path.basename(path)}/")
+    return path + os.sep * (is_folder and not isinstance(target, str))
 
+
+class Download:
     def __init__(self, reader: Reader, progress: Progress | None) -> None:
-        self._reader, self._progress, self._done = reader, progress, 0
-        self._held = ExitStack()
+        self._reader, self._transfer = reader, Transfer(reader.bucket, progress)
+        self._part_size = min(self._transfer.part_size, MAX_REPLY_BYTES)
+        self._crcs: dict[range, int] = {}
+        self._stated: set[int | None] = set()
+        """Each CRC that the store gave and that is not its piece's own, so must be the whole's."""
 
-    def to(self, target: Any) -> Flow[ObjectInfo]:
-        with self._held:
-            if not isinstance(target, str | os.PathLike):
-                yield from self._to_file(target)
-            else:
-                path = os.fsdecode(target)
-                # A Path drops the separator, as in Path("out") / "photos/".
-                is_folder = f"/{self._reader.key}".endswith(f"/{os.path.basename(path)}/")
-                draft = Draft(path + os.sep * (is_folder and not isinstance(target, str)))
-                yield Undoable(self._to_draft(draft), partial(once, Blocking(draft.close)))
-        return self._info
-
-    def _to_draft(self, draft: Draft) -> Flow[None]:
-        def save(start: int, part: Iterable[bytes], share: Share) -> Flow[int]:
-            return once(Blocking(partial(draft.write, start, part)))
-
-        def next_job() -> Flow[Flow[int] | None]:
-            if (start := next(starts, None)) is None:
-                return None
-            return self._fetch(start, (yield from self._claim(start, True)), save)
-
-        share = yield from self._claim(0, True)
-        if file := (yield Blocking(draft.create)):
-            share.release()
-            return (yield from self._to_file(file))
-        self._note((yield from self._fetch(0, share, save)))
-        starts = iter(range(self._done, self._info.size, parts.PART_SIZE))
-        if self._done < self._info.size:
-            yield Parallel(next_job, self._note, parts.AT_ONCE)
-        yield Blocking(draft.commit)
+    def to_path(self, sink: PathSink) -> Flow[None]:
+        with (yield from self._transfer.wait_for_place()):
+            # Before any request, so that a bad path costs none.
+            if not (stream := (yield Blocking(sink.create))):
+                length = yield from self._save_first(sink)
+        if stream:
+            return (yield from self.to_file(stream))
+        self._transfer.report(length)
+        if spans := self._spans_after(length):
+            yield from self._save_all(sink, spans)
         return None
 
-    def _to_file(self, file: Any) -> Flow[None]:
-        def save(start: int, part: Iterable[bytes], share: Share) -> Flow[int]:
-            with closing(Lent(file)) as lent:  # Only now, as a part that waits holds no thread.
-                steps = map(partial(_write, file, lent), [part])
-                length: int = yield from lent.advance(steps, PATIENCE, share.set_aside)
-            return length
+    def to_file(self, file: Any) -> Flow[None]:
+        """Each part gives up its place or its room before it waits for the user's file."""
+        transfer = self._transfer
+        with closing(FileSink(file)) as sink:
+            with (yield from transfer.wait_for_place()):
+                data = yield from self._fetch_first()
+            for span in self._spans_after(len(data)):
+                yield from sink.write(data)
+                transfer.report(len(data))
+                del data
+                with (yield from transfer.wait_for_room(len(span), transfer.stall_deadline())):
+                    data = yield from self._fetch(span)
+            yield from self._check()
+            yield from sink.write(data)
+            transfer.report(len(data))
 
-        write = getattr(file, "write", None)
-        if not write or inspect.iscoroutinefunction(write) or isinstance(file, io.TextIOBase):
-            raise TypeError(
-                f"path must be a path or a file opened with 'wb', not {type(file).__name__}"
-            )
-        while True:
-            share = yield from self._claim(self._done, False)
-            self._note((yield from self._fetch(self._done, share, save)))
-            if self._done >= self._info.size:
-                return
+    def _save_first(self, sink: PathSink) -> Flow[int]:
+        def write_and_commit() -> None:
+            sink.write(0, data)
+            sink.commit()
 
-    def _claim(self, start: int, is_ours: bool) -> Flow[Share]:
-        size = self._info.size - start if start else 0
-        return claim(self._reader.bucket, is_ours, size, self._held)
+        data = yield from self._fetch_first()
+        if len(data) == self._reader.size:
+            yield from self._check()
+            yield Blocking(write_and_commit)
+        else:
+            yield Blocking(partial(sink.write, 0, data))
+        return len(data)
 
-    def _fetch(self, start: int, share: Share, save: Callable[..., Flow[int]]) -> Flow[int]:
+    def _save_all(self, sink: PathSink, spans: list[range]) -> Flow[None]:
+        jobs = [self._save(sink, span) for span in spans]
+        if len(jobs) == 1:
+            self._transfer.report((yield from jobs[0]))
+            return (yield from self._commit(sink))
+        with (yield from self._transfer.wait_for_turn()) as turn:
+            yield from self._transfer.move(jobs, turn)
+            return (yield from self._commit(sink))
+
+    def _save(self, sink: PathSink, span: range) -> Flow[int]:
+        with (yield from self._transfer.wait_for_room(len(span), self._transfer.stall_deadline())):
+            yield Blocking(partial(sink.write, span.start, (yield from self._fetch(span))))
+        return len(span)
+
+    def _commit(self, sink: PathSink) -> Flow[None]:
+        yield from self._check()
+        yield Blocking(sink.commit)
+
+    def _fetch_first(self) -> Flow[bytes]:
+        """It tells the size and the version, and is short because the other parts wait for it."""
         reader = self._reader
-        try:
-            if start:
-                end = min(start + parts.PART_SIZE, self._info.size)
-                part = yield from reader.read_range(start, end)
-            else:  # It tells the size and the version, and is short as the others wait for it.
-                part = yield from reader.read(0, None if reader.is_processed else small())
-                self._info = part.info
-            return (yield from save(start, part, share))
-        finally:
-            share.release()
+        piece = yield from reader.read(
+            0, None if reader.is_processed else self._transfer.small_size
+        )
+        self._transfer.total = reader.size
+        return self._noted(piece)
 
-    def _note(self, length: int) -> None:
-        self._done += length
-        if self._progress:
-            self._progress(self._done, self._info.size)
+    def _fetch(self, span: range) -> Flow[bytes]:
+        deadline = self._transfer.stall_deadline()
+        piece = yield from self._reader.read_range(span.start, span.stop, deadline=deadline)
+        return self._noted(piece)
 
+    def _spans_after(self, start: int) -> list[range]:
+        return split(range(start, self._reader.size or 0), self._part_size)
 
-def _write(file: Any, lent: Lent, part: Iterable[bytes]) -> int:
-    data, done = b"".join(part), 0
-    while done < len(data) and not lent.stopped:
-        count = file.write(piece := data[done : done + small()])
-        if not isinstance(file, io.RawIOBase):  # Only such a file may take less than it is given.
-            count = len(piece)
-        if not count:
-            raise BlockingIOError("The file takes no more bytes. It must be a blocking one.")
-        done += count
-    if hasattr(file, "flush"):
-        file.flush()
-    return done
+    def _noted(self, piece: Piece) -> bytes:
+        if self._reader.bucket.options.checksums:
+            span = range(piece.start, piece.start + len(piece.content))
+            self._crcs[span] = own = crc64(piece.content)
+            if piece.stated_crc64 != own:
+                self._stated.add(piece.stated_crc64)
+        return piece.content
+
+    def _check(self) -> Flow[None]:
+        if self._reader.bucket.options.checksums:
+            spans = sorted(self._crcs, key=lambda span: span.start)
+            whole = joined_crc64((len(span), self._crcs[span]) for span in spans)
+            yield from self._reader.check(whole, self._stated)

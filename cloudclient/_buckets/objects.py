@@ -1,11 +1,10 @@
 """What is known of an object, and how headers carry it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from functools import partial
 from urllib.parse import quote, unquote
 
-import httpx
 from pydantic import Field
 
 from .._calls.diagnosis import http_date
@@ -20,6 +19,7 @@ KEPT = (
 )
 """The standard headers that a store keeps with an object."""
 
+RawHeaders = Iterable[tuple[bytes, bytes]]
 Description = tuple[dict[str, str], dict[str, str]]
 """Those headers of an object, and its metadata."""
 
@@ -43,9 +43,13 @@ class ObjectInfo(DeferredModel):
     storage_class: str | None = None
     """In the store's own spelling."""
     version_id: str | None = None
+    crc64: int | None = None
+    """The CRC-64/XZ of the whole object. A listing has none."""
 
 
-def info_from(store: Store, key: str, size: int, headers: httpx.Headers) -> ObjectInfo:
+def info_from(
+    store: Store, key: str, size: int, headers: RawHeaders, crc64: int | None
+) -> ObjectInfo:
     prefix, decode = f"{store.header_prefix}meta-", unquote if store.encodes_metadata else str
     fields = _decoded(store, headers, _legible)
     modified = fields.get("last-modified")
@@ -61,6 +65,7 @@ def info_from(store: Store, key: str, size: int, headers: httpx.Headers) -> Obje
         cache_control=fields.get("cache-control"),
         storage_class=fields.get(f"{store.header_prefix}storage-class"),
         version_id=fields.get(f"{store.header_prefix}version-id") or None,
+        crc64=crc64,
     )
 
 
@@ -68,7 +73,7 @@ def bare_etag(etag: str | None) -> str | None:
     return (etag or "").strip().removeprefix("W/").strip('"') or None
 
 
-def description(store: Store, headers: httpx.Headers) -> Description:
+def description(store: Store, headers: RawHeaders) -> Description:
     """Return what a copy keeps, in text that gives the same bytes even if they are not UTF-8."""
     prefix, fields = f"{store.header_prefix}meta-", _decoded(store, headers, to_text)
     read = partial(unquote, errors="surrogateescape") if store.encodes_metadata else str
@@ -76,13 +81,12 @@ def description(store: Store, headers: httpx.Headers) -> Description:
     return {name: value for name, value in fields.items() if name in KEPT}, metadata
 
 
-def _decoded(
-    store: Store, headers: httpx.Headers, decode: Callable[[bytes], str]
-) -> dict[str, str]:
+def _decoded(store: Store, headers: RawHeaders, decode: Callable[[bytes], str]) -> dict[str, str]:
     """Decode each header by itself. httpx reads them all as Latin-1 if one is not UTF-8."""
-    fields = dict(headers.items())
-    if headers.encoding == "iso-8859-1":
-        fields = {name: decode(value.encode("latin-1")) for name, value in fields.items()}
+    fields: dict[str, str] = {}
+    for raw_name, raw_value in headers:
+        name, value = raw_name.decode("latin-1").lower(), decode(raw_value)
+        fields[name] = f"{fields[name]}, {value}" if name in fields else value
     if fields.get("content-disposition") == "attachment" and store.forced_download in fields:
         del fields["content-disposition"]
     return fields

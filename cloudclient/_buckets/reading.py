@@ -3,83 +3,32 @@
 from __future__ import annotations
 
 import re
-from collections.abc import AsyncIterator, Callable, Iterator
-from functools import partial
-from typing import Any
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import httpx
 
-from .._calls.flow import Flow, Resumable, Sleep
+from .._calls.flow import Flow
 from .._calls.reply import Reply
-from .._calls.retries import wait_before
-from .._errors import APIError, ConflictError, NetworkError, NotFoundError, ResponseError
-from .objects import Description, ObjectInfo, description, info_from
+from .._errors import APIError, CloudError, ConflictError, NotFoundError, ResponseError
+from .._time import Deadline
+from .checksums import crc64, mismatch, parse_crc64
+from .objects import ObjectInfo, bare_etag, info_from
 from .requests import BucketRequests, Headers, Params, path_of, query_of
 
 
-class ObjectStream(Resumable):
-    """The bytes of an object as they were stored, in chunks for `for` or `async for`."""
+class Piece(NamedTuple):
+    """The bytes of an object that one reply holds."""
 
-    info: ObjectInfo
-    """Of the whole object, even if a range was asked for.
-
-    If the reply does not state its length, `size` is 0 until the last chunk has been read.
-    """
-    _description: Description | None = None
-    """What a copy keeps. None for a slice, which it does not describe."""
-    _read_on: Callable[[int, int, NetworkError], Flow[ObjectStream]]
-
-    def __init__(
-        self, info: ObjectInfo, length: int | None = 0, reply: Reply | None = None
-    ) -> None:
-        self.info, self._length = info, length
-        self._content = reply.content if reply else b""
-        self._unread = reply.response if reply and reply.content is None else None
-        if self._content is not None:
-            self._check(len(self._content))
-
-    def __iter__(self) -> Iterator[bytes]:
-        rest, count, breaks = self, 0, list[int]()
-        while True:
-            try:
-                for chunk in rest._unread.iter_raw() if rest._unread else rest._chunks():
-                    count += len(chunk)
-                    yield chunk
-                break
-            except NetworkError as error:
-                rest = self._resume(count, breaks, error)
-        self._check(count)
-
-    async def __aiter__(self) -> AsyncIterator[bytes]:
-        rest, count, breaks = self, 0, list[int]()
-        while rest._unread:
-            try:
-                async for chunk in rest._unread.aiter_raw():
-                    count += len(chunk)
-                    yield chunk
-                break
-            except NetworkError as error:
-                rest = await self._resume(count, breaks, error)
-        for chunk in rest._chunks():
-            count += len(chunk)
-            yield chunk
-        self._check(count)
-
-    def _chunks(self) -> list[bytes]:
-        return [self._content] if self._content else []
-
-    def _resume(self, count: int, breaks: list[int], error: NetworkError) -> Any:
-        """Have the driver open the rest. Only breaks at the same byte count as retries."""
-        if not self._run or count == self._length:
-            raise error
-        breaks.append(count)
-        return self._run(self._read_on(count, breaks.count(count) - 1, error))
-
-    def _check(self, count: int) -> None:
-        if self._length is None:
-            self.info = self.info.model_copy(update={"size": count})
-        elif count != self._length:
-            raise ResponseError(f"The store sent {count} bytes of an object, not {self._length}.")
+    start: int
+    length: int | None
+    """None if the reply does not say, and has not been read."""
+    content: bytes
+    unread: httpx.Response | None = None
+    """For a stream, the response that has the bytes in place of `content`."""
+    stated_crc64: int | None = None
+    """Of the whole object. For a range on OBS or KS3, it may be the range's own."""
+    encoding: str | None = None
 
 
 class Reader:
@@ -90,29 +39,35 @@ class Reader:
 
     headers: httpx.Headers
     """Of the first reply."""
+    size: int | None = None
 
     def __init__(
         self, bucket: BucketRequests, key: str, headers: Headers = None, params: Params = None
     ) -> None:
         self.bucket, self.key, self._path = bucket, key, path_of(key)
-        self._fields, self._query = (
-            bucket.fields(headers, "range|accept-encoding"),
-            query_of(params),
-        )
-        self._version: tuple[str | None, int | None] | None = None
+        self._given = headers, params
+        self._fields = bucket.fields(headers, "range|accept-encoding")
+        self._query = query_of(params)
+        self._has_reply, self._shows_its_end = False, True
+        self._etag: str | None = None
+        self._crc64: int | None = None
         # What the store makes anew for each request, such as a resized image, has no ranges.
         self.is_processed = any(name.endswith("-process") for name, _ in self._query)
 
+    def info(self) -> ObjectInfo:
+        return info_from(self.bucket.store, self.key, self.size or 0, self.headers.raw, self._crc64)
+
     def head(self) -> Flow[ObjectInfo]:
-        def parse(reply: Reply) -> ObjectInfo:
+        def parse(reply: Reply) -> None:
             if (size := _content_length(reply)) is None:
                 raise ValueError("it has no Content-Length")
-            return self._info(reply, size)
+            self._note_version(reply, size, is_whole=True)
 
         try:
             # As a transfer, so that a stored Content-Encoding is taken for what it is.
             asked = self._path, parse, self._query, self._fields
-            return (yield from self.bucket.send("HeadObject", "HEAD", *asked, transfer=True))
+            yield from self.bucket.send("HeadObject", "HEAD", *asked, transfer=True)
+            return self.info()
         except APIError as error:
             if error.code or error.status_code not in (400, 403, 404):
                 raise
@@ -120,11 +75,13 @@ class Reader:
             pass
         # With no body, the refusal does not say why. That of a GET does, and may be corrected.
         try:
-            return (yield from self.read_range(0, None if self.is_processed else 1)).info
+            yield from self.read_range(0, None if self.is_processed else 1)
+            return self.info()
         except APIError as error:
             if error.status_code != 416:  # Else the object is there, and is empty.
                 raise
-        return (yield from self.read_range(0, None)).info
+        yield from self.read_range(0, None)
+        return self.info()
 
     def exists(self) -> Flow[bool]:
         try:
@@ -134,11 +91,12 @@ class Reader:
         return True
 
     def get(self, start: int | None, end: int | None) -> Flow[bytes]:
-        return b"".join((yield from self.read(start, end)))
+        piece = yield from self.read(start, end)
+        if piece.length == self.size and self.bucket.options.checksums:
+            yield from self.check(crc64(piece.content), [piece.stated_crc64])
+        return piece.content
 
-    def read(
-        self, start: int | None, end: int | None, streamed: bool = False
-    ) -> Flow[ObjectStream]:
+    def read(self, start: int | None, end: int | None, streamed: bool = False) -> Flow[Piece]:
         """Read `object[start:end]`. Where only the object's size can settle that, ask for it."""
         for name, value in (("start", start), ("end", end)):
             if value is not None and type(value) is not int:
@@ -155,87 +113,126 @@ class Reader:
         info = yield from self.head()
         if span := range(info.size)[start:end]:
             return (yield from self.read_range(span.start, span.stop, streamed))
-        return ObjectStream(info)
+        return Piece(0, 0, b"")
 
-    def read_range(self, start: int, end: int | None, streamed: bool = False) -> Flow[ObjectStream]:
+    def read_range(
+        self, start: int, end: int | None, streamed: bool = False, deadline: Deadline | None = None
+    ) -> Flow[Piece]:
         """Read with one request, and check that these bytes came."""
 
-        def parse(reply: Reply) -> ObjectStream:
+        def parse(reply: Reply) -> Piece:
             sent, size = _span(reply)
-            if size is None and (is_slice or not _tells_its_end(reply)):
+            stated = self._stated_crc64(reply.headers)
+            if not _shows_its_end(reply):
+                if stated is None or not self.bucket.options.checksums:
+                    raise ValueError("it has no Content-Length or CRC, so it may be cut short")
+                self._shows_its_end = False
+            if size is None and is_slice:
                 raise ValueError("it has no Content-Length, so it may hold other bytes")
-            info = self._info(reply, size)
-            if sent != range(info.size)[start:end]:
+            self._note_version(reply, size, is_whole=len(sent) == (size or 0))
+            if sent != range(size or 0)[start:end]:
                 raise ValueError("it holds other bytes than those asked for")
-            stream = ObjectStream(info, None if size is None else len(sent), reply)
-            stream._read_on = partial(self._read_on, start, None if size is None else sent.stop)
-            if streamed and len(sent) == info.size:
-                stream._description = description(self.bucket.store, reply.headers)
-            return stream
+            length, encoding = None if size is None else len(sent), _encoding(reply.headers)
+            if reply.content is None:
+                return Piece(start, length, b"", reply.response, stated, encoding)
+            check_length(len(reply.content), length)
+            return Piece(start, length, reply.content, None, stated, encoding)
 
         headers = {}
         if is_slice := bool(start) or end is not None:
             last = "" if end is None else end - 1
             headers = {"range": f"bytes={start}-{last}", **self.bucket.store.range_headers}
         # No If-Match holds for a proxy's weak ETag. The reply's is compared all the same.
-        if self._version and not self.headers.get("etag", "").startswith("W/"):
+        if self._has_reply and not self._has_weak_etag():
             headers["if-match"] = self.etag()
         asked = self._path, parse, self._query, self._fields | headers
-        return self.bucket.send("GetObject", "GET", *asked, transfer=True, streamed=streamed)
+        return self.bucket.send(
+            "GetObject", "GET", *asked, deadline=deadline, transfer=True, streamed=streamed
+        )
 
-    def _read_on(
-        self, start: int, end: int | None, count: int, retry: int, error: NetworkError
-    ) -> Flow[ObjectStream]:
-        """Read the rest of a range that broke off after `count` bytes, or raise why it did."""
-        has_version = self._version and self._version[0] and not self.is_processed
-        if has_version and retry < self.bucket.caller._max_retries:
-            if retry:
-                yield Sleep(wait_before(retry - 1, None))
-            try:
-                rest = yield from self.read_range(start + count, end, streamed=True)
-                # A proxy may have unpacked one reply and not the other.
-                if rest.info.content_encoding == self.headers.get("content-encoding"):
-                    return rest
-            except ResponseError:  # As from a proxy that serves no ranges.
-                pass
-            except APIError as refusal:
-                if refusal.status_code != 416:
-                    raise
-        raise error
+    def check(self, actual: int, stated: Iterable[int | None]) -> Flow[None]:
+        """Raise unless the CRC of all that was read is each one that the store has stated."""
+        for value in {self._crc64, *stated}:
+            if value is None:
+                continue
+            if value == actual:
+                self._crc64 = value
+            elif not (yield from self.was_recoded()):
+                raise mismatch(self.key, value, "what was read", actual)
 
     def etag(self) -> str:
         """Return what names the version in a condition."""
-        if not (self._version and self._version[0]):
+        if not self._etag:
             raise ResponseError("The store gave no ETag, so two versions could be mixed unseen.")
-        return f'"{self._version[0]}"'
+        return f'"{self._etag}"'
 
-    def _info(self, reply: Reply, size: int | None) -> ObjectInfo:
-        info = info_from(self.bucket.store, self.key, size or 0, reply.headers)
-        if self._version is None:
-            self._version, self.headers = (info.etag, size), reply.headers
-        elif self._version not in ((info.etag, size), (info.etag, None)):
+    def was_recoded(self) -> Flow[bool]:
+        """Say whether a proxy has packed or unpacked the reply, whose CRC is then of other bytes.
+
+        Such a proxy should make the ETag weak. If it has not, a HEAD shows another encoding.
+        """
+        if not self._shows_its_end:  # Then only the CRC could have shown it to be whole.
+            return False
+        if self._has_weak_etag():
+            return True
+        stored = Reader(self.bucket, self.key, *self._given)
+        try:
+            yield from stored.head()
+        except CloudError:
+            return False
+        return stored._etag == self._etag and _encoding(stored.headers) != _encoding(self.headers)
+
+    def _has_weak_etag(self) -> bool:
+        return bool(self.headers.get("etag", "").startswith("W/"))
+
+    def _stated_crc64(self, headers: httpx.Headers) -> int | None:
+        store = self.bucket.store
+        if self.is_processed or headers.get(f"{store.header_prefix}object-type") == "Symlink":
+            return None  # It is not of the bytes that come.
+        return parse_crc64(headers.get(store.crc64_header))
+
+    def _note_version(self, reply: Reply, size: int | None, is_whole: bool) -> None:
+        etag = bare_etag(reply.headers.get("etag"))
+        if not self._has_reply:
+            self._has_reply, self._etag, self.headers = True, etag, reply.headers
+            if is_whole or self.bucket.store.range_has_whole_crc64:
+                self._crc64 = self._stated_crc64(reply.headers)
+        elif etag != self._etag or self.size not in (None, size):
             raise ConflictError("The object was replaced while it was being read.", status_code=412)
-        return info
+        self.size = size
+
+
+def check_length(count: int, length: int | None) -> None:
+    if length not in (None, count):
+        raise ResponseError(f"The store sent {count} bytes of an object, not {length}.")
 
 
 def _span(reply: Reply) -> tuple[range, int | None]:
     """Return the bytes of the object that a reply holds, and the size of the whole if it tells."""
     if reply.status_code != 206:
         size = _content_length(reply)
+        size = len(reply.content) if size is None and reply.content is not None else size
         return range(size or 0), size
     if found := re.fullmatch(r"bytes (\d+)-(\d+)/(\d+)", reply.headers.get("content-range", "")):
         return range(int(found[1]), int(found[2]) + 1), int(found[3])
     raise ValueError("it has no Content-Range")
 
 
-def _tells_its_end(reply: Reply) -> bool:
-    """Say whether a reply of no stated length would show that it had been cut short."""
-    is_chunked = "chunked" in reply.headers.get("transfer-encoding", "").lower()
-    return is_chunked or not reply.response.http_version.startswith("HTTP/1")
+def _shows_its_end(reply: Reply) -> bool:
+    """Say whether we would know if a reply had been cut short, as not if it ends by closing."""
+    return (
+        reply.status_code == 206
+        or _content_length(reply) is not None
+        or "chunked" in reply.headers.get("transfer-encoding", "").lower()
+        or not reply.response.http_version.startswith("HTTP/1")
+    )
+
+
+def _encoding(headers: httpx.Headers) -> str | None:
+    encoding: str | None = headers.get("content-encoding")
+    return None if encoding == "identity" else encoding
 
 
 def _content_length(reply: Reply) -> int | None:
-    if (length := reply.headers.get("content-length", "")).isdecimal():
-        return int(length)
-    is_unread = reply.content is None or reply.response.request.method == "HEAD"
-    return None if is_unread else len(reply.content or b"")
+    length = reply.headers.get("content-length", "")
+    return int(length) if length.isdecimal() else None

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import base64
-import hashlib
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from datetime import timedelta
-from functools import partial
 from typing import Any, TypeVar
 
 import httpx
@@ -16,36 +14,54 @@ from .. import _arguments as arguments
 from .. import _parameters as parameters
 from .._auth.signatures import presigned_url
 from .._calls.attempts import Caller
-from .._calls.flow import Blocking, Flow
+from .._calls.flow import Flow
 from .._calls.operation import Operation
 from .._calls.reply import Reply
 from .._credentials.model import Credentials
 from .._signing.encoding import Pairs, encode_path, join_query, keep_dots_escaped
 from .._signing.scheme import Message
 from .._signing.storage import StorageScheme
+from .._time import Deadline
+from .checksums import hashing
 from .store import Store, bucket_service
 
 T = TypeVar("T")
 Headers = Mapping[str, str | None] | None
 Params = Mapping[str, Any] | None
 
-_QUICK_TO_HASH = 256 * 1024
+MIN_PART_SIZE, MAX_PART_SIZE = 100 * 1024, 5 * 1024**3  # What the stores take.
+
+
+@dataclass(frozen=True)
+class BucketOptions:
+    """The arguments of `client.bucket`."""
+
+    domain: str | None
+    path_style: bool
+    checksums: bool
+    part_size: int | None
+    concurrency: int
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.checksums, bool):
+            raise TypeError(f"checksums must be True or False, not {type(self.checksums).__name__}")
+        if self.part_size is not None:
+            arguments.whole_number("part_size", self.part_size, MIN_PART_SIZE, MAX_PART_SIZE)
+        arguments.whole_number("concurrency", self.concurrency, 1)
 
 
 class BucketRequests:
-    def __init__(
-        self, caller: Caller, store: Store, name: str, domain: str | None, path_style: bool
-    ) -> None:
-        self.caller, self.store, self.name = caller, store, name
-        self.service = bucket_service(store, name, domain, path_style)
+    def __init__(self, caller: Caller, store: Store, name: str, options: BucketOptions) -> None:
+        self.caller, self.store, self.name, self.options = caller, store, name, options
+        self.service = bucket_service(store, name, options.domain, options.path_style)
         assert isinstance(self.service.scheme, StorageScheme)
-        self._scheme, self._path_style = self.service.scheme, path_style
+        self._scheme = self.service.scheme
 
     def sibling(self, name: str | None) -> BucketRequests:
         """Return another bucket of this store, which a domain of this one's does not serve."""
         if name is None or arguments.text("source_bucket", name) == self.name:
             return self
-        return BucketRequests(self.caller, self.store, name, None, self._path_style)
+        return BucketRequests(self.caller, self.store, name, replace(self.options, domain=None))
 
     def path(self, key: str) -> str:
         """Return an object's path as it is sent, once the store's signature has rewritten it."""
@@ -68,13 +84,16 @@ class BucketRequests:
         parse: Callable[[Reply], T],
         query: Pairs | None = None,
         headers: Mapping[str, Any] | None = None,
+        *,
+        deadline: Deadline | None = None,
         **options: Any,
     ) -> Flow[T]:
         """Make a call, by default as safe to repeat. `options` are fields of its `Operation`."""
         name = f"{self.store.name} {action}"
         fields = {"accept": "*/*", "accept-encoding": "identity", **(headers or {})}
         options = {"idempotent": True, "query": query or [], "headers": fields, **options}
-        return self.caller.call(Operation(name, self.service, method, path, parse, **options))
+        operation = Operation(name, self.service, method, path, parse, **options)
+        return self.caller.call(operation, deadline)
 
     def request(
         self,
@@ -93,9 +112,9 @@ class BucketRequests:
             raise TypeError(f"content must be bytes or a str, not {type(content).__name__}")
         query, fields = whole_query(params), self.fields(headers)
         body = content.encode() if isinstance(content, str) else content
-        fields = ((yield from checksum(body)) if body else {}) | fields
+        fields = ((yield from hashing(body)).header if body else {}) | fields
         repeat = method in ("GET", "HEAD", "PUT", "DELETE") if idempotent is None else idempotent
-        options = {
+        options: dict[str, Any] = {
             "idempotent": repeat,
             "content": body,
             "transfer": True,
@@ -134,18 +153,6 @@ def whole_query(params: Params) -> Pairs:
             f'params[{min(lost)!r}] has no value. For a bare name write {{"acl": ""}}.'
         )
     return query
-
-
-def checksum(content: bytes) -> Flow[dict[str, bytes]]:
-    """Return the header by which the store checks a body."""
-    digest = (
-        md5(content) if len(content) <= _QUICK_TO_HASH else (yield Blocking(partial(md5, content)))
-    )
-    return {"content-md5": base64.b64encode(digest)}
-
-
-def md5(data: bytes) -> bytes:
-    return hashlib.md5(data, usedforsecurity=False).digest()
 
 
 def path_of(key: str) -> str:

@@ -19,6 +19,7 @@ class Store(NamedTuple):
 
     name: str
     header_prefix: str
+    crc64_header: str
     url: Callable[[], str]
     """Returns the endpoint, without a bucket. A bucket's own domain needs none."""
     scheme: Callable[[str], StorageScheme]
@@ -28,6 +29,10 @@ class Store(NamedTuple):
     encodes_metadata: bool = False
     """Whether its SDKs percent-encode the values of metadata."""
     range_headers: Mapping[str, str] = {}
+    range_has_whole_crc64: bool = False
+    """Whether it promises that the CRC which comes with a range is of the whole object."""
+    etag_tells_parts: bool = True
+    """Whether the ETag of an object that was made in parts follows from theirs."""
     key_query: Sequence[tuple[str, str]] = ()
     """What its SDKs ask for wherever else a reply names a key."""
     copy_limit: int = 1024**3
@@ -79,4 +84,6 @@ def bucket_service(store: Store, bucket: str, domain: str | None, path_style: bo
                 f"pass path_style=True, or a domain= of your own. {advice}"
             )
     errors = error_format(scheme, store.rules, store.advice)
-    return Service(store.name, url, scheme, errors, host_advice=advice * (not domain))
+    return Service(
+        store.name, url, scheme, errors, host_advice=advice * (not domain), has_one_limit=True
+    )

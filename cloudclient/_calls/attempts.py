@@ -28,7 +28,7 @@ from .._version import __version__
 from .diagnosis import NOTICEABLE_GAP, server_time
 from .flow import Flow, Send, Sleep
 from .operation import Operation
-from .pace import THROTTLED, UNDER_WAY, WRONG_STATE, Call, Pace, Paces, Patience
+from .pace import THROTTLED, UNDER_WAY, WRONG_STATE, Call, Pace, Paces, RetryWindow
 from .refusals import find_rule
 from .reply import Reply
 from .reporting import (
@@ -44,6 +44,11 @@ from .retries import retry_after, wait_after_throttling, wait_before
 
 T = TypeVar("T")
 
+MAX_UNCOUNTED = 20
+"""The retries that a refused call may have beyond `max_retries`, while others get through."""
+QUICK_UNCOUNTED = 5
+"""After this many of those it backs off again, so that the rest outlast a limit by the minute."""
+
 
 class _Failure(NamedTuple):
     error: CloudError
@@ -51,7 +56,7 @@ class _Failure(NamedTuple):
     wait_hint: float | None = None
     corrected: Reason | None = None
     """The cause of a refusal, if it has been corrected. Each earns one more attempt."""
-    patience: Patience | None = None
+    window: RetryWindow | None = None
     """Set if the cloud is throttling or busy."""
 
 
@@ -73,9 +78,8 @@ class Caller:
         self._paces, self._region = paces or PerProcess(Paces), region
         self.credentials = credentials
         self.clock = clock
-        self._timeout, self._total_timeout = timeout, total_timeout
-        self._max_retries = max_retries
-        self._extensions = {"timeout": httpx.Timeout(timeout).as_dict()}
+        self._timeout, self.total_timeout = timeout, total_timeout
+        self.max_retries = max_retries
         self._headers: dict[str, Any] = {
             "user-agent": f"cloudclient/{__version__}",
             **headers,
@@ -85,7 +89,7 @@ class Caller:
 
     def deadline(self) -> Deadline:
         """Start the `total_timeout` of a request."""
-        return Deadline(self._total_timeout) if self._total_timeout else NO_DEADLINE
+        return Deadline(self.total_timeout) if self.total_timeout else NO_DEADLINE
 
     def call(self, operation: Operation[T], deadline: Deadline | None = None) -> Flow[T]:
         send = Send(
@@ -99,7 +103,8 @@ class Caller:
             clock=self.clock,
         )
         paces = self._paces.get()
-        api = operation.name, operation.template, operation.service.url, self._region
+        name = () if operation.service.has_one_limit else (operation.name, operation.template)
+        api = name, operation.service.url, self._region
         pace, call = paces.join(api)
         try:
             return (yield from self._attempts(operation, send, pace, call))
@@ -123,8 +128,8 @@ class Caller:
                 return outcome
 
             error = outcome.error
-            if outcome.patience:
-                pace.note_refusal(call, outcome.patience)
+            if outcome.window:
+                pace.note_refusal(call, outcome.window)
             elif isinstance(error, APIError) and not outcome.transient:
                 pace.note_success(call)  # A "not found" got past the limit too.
             repeatable = operation.idempotent or not error.may_have_acted
@@ -134,20 +139,23 @@ class Caller:
             if repeatable and outcome.corrected and outcome.corrected not in corrected:
                 corrected.add(outcome.corrected)
                 continue
-            if not (repeatable and outcome.transient and self._max_retries):
+            if not (repeatable and outcome.transient and self.max_retries):
                 break
 
-            usual = retries < self._max_retries
-            faults += not outcome.patience  # Refusals that go uncounted leave these their retries.
-            if not (usual or (faults <= self._max_retries and pace.has_hope(call))):
+            uncounted = retries - self.max_retries  # It is negative while counted ones are left.
+            faults += not outcome.window  # Refusals that go uncounted leave these their retries.
+            may_go_on = uncounted < MAX_UNCOUNTED and faults <= self.max_retries
+            if not (uncounted < 0 or (may_go_on and pace.may_get_through(call))):
                 break
-            back_off = wait_after_throttling if outcome.patience else wait_before
-            wait = back_off(retries if usual else 0, outcome.wait_hint)
+            back_off = wait_after_throttling if outcome.window else wait_before
+            doublings = retries if uncounted < 0 else max(uncounted - QUICK_UNCOUNTED, 0)
+            wait = back_off(doublings, outcome.wait_hint)
             if not send.deadline.allows(wait):
                 break
             yield Sleep(wait)
             retries += 1
-            if outcome.patience and not (yield from pace.wait_for_turn(call, usual, send.deadline)):
+            turn = pace.wait_for_turn(call, uncounted < 0, send.deadline)
+            if outcome.window and not (yield from turn):
                 break
         raise error
 
@@ -161,7 +169,6 @@ class Caller:
                 url,
                 headers={**self._headers, **operation.headers},
                 content=operation.content,
-                extensions=self._extensions,
             )
         except httpx.InvalidURL as error:
             raise ValueError(f"The request's URL is not valid: {error}") from None
@@ -218,11 +225,11 @@ class Caller:
             return _Failure(error, corrected=error.reason if corrected else None)
         wait = retry_after(reply, self.clock()) or error_format.asked_wait(reply, message)
         if rule.error is RateLimitError:
-            return _Failure(error, True, wait, patience=THROTTLED)
+            return _Failure(error, True, wait, window=THROTTLED)
         transient = rule.under_way or (rule.transient and operation.idempotent)
         busy = transient and rule.error is ConflictError and not rule.may_have_acted
-        patience = UNDER_WAY if rule.under_way else WRONG_STATE
-        return _Failure(error, transient, wait, patience=patience if busy else None)
+        window = UNDER_WAY if rule.under_way else WRONG_STATE
+        return _Failure(error, transient, wait, window=window if busy else None)
 
     def _correct(self, reason: Reason, signature: Signature, theirs: datetime | None) -> bool:
         """Correct what we can for later attempts, and say whether another could now succeed."""

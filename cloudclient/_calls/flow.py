@@ -1,13 +1,13 @@
 """Flows: behaviour written once, as generators that yield the I/O they need.
 
-A driver, sync or async, does each step and sends its result back, or throws its CloudError in.
+A driver, sync or async, does each step and sends its result back, or throws its exception in.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Hashable
-from contextlib import ExitStack
+from collections.abc import Awaitable, Callable, Generator, Hashable
 from dataclasses import dataclass
+from math import inf
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import httpx
@@ -31,8 +31,6 @@ class Exchange:
     """Whether to leave the body of a success unread, and its connection borrowed."""
     transfer: bool = False
     """Whether to keep a success's body as it came, and apply `timeout` to each read and write."""
-    in_crowd: bool = False
-    """Set by the driver, if several transfers are under way."""
 
 
 @dataclass(slots=True, repr=False, eq=False, kw_only=True)
@@ -75,26 +73,33 @@ class Blocking(NamedTuple):
     """Call a function that works on a file or hashes, off any event loop."""
 
     function: Callable[[], Any]
+    workers: Any = None
+    """Threads for an async driver to use in place of the shared ones, as for the user's code."""
 
 
-class Next(NamedTuple):
-    """Advance a sync or async iterator. The result is its item, or None at its end."""
+class Await(NamedTuple):
+    """Await what a function returns. A sync driver raises TypeError."""
 
-    iterator: Any
-    thread: Any = None
-    """The executor in which an async driver advances a sync iterator."""
-    patience: float = 0
-    on_slow: Callable[[], None] | None = None
-    """Called if that takes more than `patience` seconds."""
+    function: Callable[[], Awaitable[Any]]
 
 
-class Claim(NamedTuple):
-    """Wait in a lane for a share of the transfers' budget. `held` gives it back at the latest."""
+class Limit(NamedTuple):
+    """Describes a limiter. A client makes one from it in each process and event loop."""
 
-    lane: Hashable
-    parts: float
+    name: str
+    size: int
+    per_queue: float = inf
+    per_connection: int = 0
+    """What each of the client's `max_connections` adds to the size."""
+
+
+class Acquire(NamedTuple):
+    """Wait in a queue for an amount. The result is a Ticket, to hold in a `with` block."""
+
+    limit: Limit
+    queue: Hashable
+    amount: int
     deadline: Deadline
-    held: ExitStack
 
 
 class Parallel(NamedTuple):
@@ -103,19 +108,29 @@ class Parallel(NamedTuple):
     Both functions are called in the caller's own thread or task.
     """
 
-    next_job: Callable[[], Flow[Flow[Any] | None]]
+    next_jobs: Callable[[], Flow[list[Flow[Any]]]]
+    """Called whenever fewer than `width` jobs are unfinished, until it gives none."""
     on_result: Callable[[Any], None]
     width: int
 
 
 class Undoable(NamedTuple):
-    """Run a flow. If it fails or is cancelled, run `undo` to its end before raising."""
+    """Run a flow. If it fails or is cancelled, run `undo` before raising.
+
+    A cancel cuts off an `undo` that is under way, and runs it again within the time for clean-up.
+    """
 
     flow: Flow[Any]
     undo: Callable[[], Flow[None]]
 
 
-Step = Send | Peek | Sleep | Exclusive | Blocking | Next | Claim | Parallel | Undoable
+class Shielded(NamedTuple):
+    """Run a flow. A cancel lets it send nothing more, but waits for a reply that is on its way."""
+
+    flow: Flow[Any]
+
+
+Step = Send | Peek | Sleep | Exclusive | Blocking | Await | Acquire | Parallel | Undoable | Shielded
 Flow = Generator[Step, Any, T]
 
 

@@ -23,6 +23,8 @@ class Service(NamedTuple):
     """Whether it deals in money, so that fractions must not pass through a float."""
     host_advice: str = ""
     """What to say if the host cannot be reached."""
+    has_one_limit: bool = False
+    """Whether its operations share a rate limit, as those of a bucket do."""
 
 
 @dataclass(slots=True, repr=False, eq=False)

@@ -1,8 +1,8 @@
 """Turns for the calls that one API has refused. A call's first attempt never waits for them.
 
-A refused call has its usual retries. After those it goes on while other refused calls are getting
-through, since the limit is then one that they share, and it takes turns with them. Those turns
-give way to new calls. In a batch, where no new call comes, the usual retries take turns too.
+A refused call has the retries that `max_retries` counts. After those it goes on while other refused
+calls are getting through, since the limit is then one that they share, and takes turns with them.
+Those turns give way to new calls. In a batch, where no new call comes, counted retries take turns.
 """
 
 from __future__ import annotations
@@ -19,17 +19,37 @@ from .._process import new_lock
 from .._time import Deadline
 from .flow import Exclusive, Flow, Sleep
 
-MAX_UNCOUNTED = 20
-"""How often a call may be refused in its turn while others get through in theirs."""
 GIVE_WAY = 1.5
 """The seconds that turns stop for when a new call is refused. It outlasts a limit by the second."""
 MAX_GIVING_WAY = 30.0
 """The age at which a call stops giving way, or busy workers would starve it."""
-SPELL = 10.0
-"""The seconds in which a spell of throttling shows how many callers there are."""
+WASTED_TURN = 10
+"""Turns stop for this many times as long as one took, if its caller could not wait for its end."""
+EPISODE = 10.0
+"""An episode of throttling ends after this many seconds with no new call refused. Its first such
+seconds show how many callers are usual."""
+MAX_GROWTH = 2
+"""With this many times the usual callers, the line would grow for ever, so those in it give up."""
+RECHECK = 0.1
+"""The longest that the first in line sleeps at once, as any reply may shorten its wait."""
+OVERSLEEP = 0.01
+"""How late a turn may be taken without delaying the next."""
+
+# The rate of turns, in turns a second.
+FIRST_GUESS, LEAST_GUESS = 4, 16
+"""It starts at this many times the calls that got through. Too high costs less than too low."""
+FAST_RISE, SLOW_RISE, SLOW_RISE_SHARE = 1.6, 0.4, 1 / 16
+"""A success adds the first while we probe for the limit, and else the lesser of the other two."""
+FALL_FACTOR, FALL_STEP, LEAST_RATE = 0.9, 1, 0.5
+"""A refusal multiplies it and takes off the step, down to what got through in the last second."""
+WIDENING = 1.2
+"""Each refusal in a row also multiplies the gap between turns by this."""
+PROBE_AFTER_REFUSALS, PROBE_AFTER_SECONDS = 10, 3.0
+"""Probe again after a run of refusals, which shows only that the limit's window had closed, and
+after a time with none, as when other processes have finished."""
 
 
-class Patience(NamedTuple):
+class RetryWindow(NamedTuple):
     """The seconds for which a kind of refusal is worth another try."""
 
     after_success: float
@@ -38,9 +58,9 @@ class Patience(NamedTuple):
     """Since the first refusal, while only new calls get through."""
 
 
-THROTTLED = Patience(70)  # It outlasts a limit by the minute.
-UNDER_WAY = Patience(10, 60)  # The refusal itself says that those new calls are the cause.
-WRONG_STATE = Patience(4)  # That is more often the resource's own than a sign of another change.
+THROTTLED = RetryWindow(70)  # It outlasts a limit by the minute.
+UNDER_WAY = RetryWindow(10, 60)  # The refusal itself says that those new calls are the cause.
+WRONG_STATE = RetryWindow(4)  # That is more often the resource's own than a sign of another change.
 
 
 @dataclass(slots=True, eq=False)
@@ -50,12 +70,11 @@ class Call:
     began: float
     refused: float = inf
     """When it was first refused."""
-    patience: Patience = THROTTLED
+    window: RetryWindow = THROTTLED
     turn: float = inf
     """When it last took a turn."""
     in_turn: bool = False
     """Whether it awaits the answer to that turn."""
-    uncounted: int = 0
 
 
 class Rate:
@@ -63,21 +82,22 @@ class Rate:
 
     def __init__(self, per_second: float) -> None:
         self._per_second, self._refusals, self._slowed = per_second, 0, -inf
-        self._guessing = True
+        self._probing = True
 
     def gap(self) -> float:
-        return min(1.2 ** min(self._refusals, 99) / self._per_second, 2.0)
+        return min(WIDENING ** min(self._refusals, 99) / self._per_second, 1 / LEAST_RATE)
 
     def rise(self) -> None:
-        is_calm = monotonic() > self._slowed + 3  # As when other processes have finished.
-        self._per_second += 1.6 if self._guessing or is_calm else min(0.4, self._per_second / 16)
+        is_calm = monotonic() > self._slowed + PROBE_AFTER_SECONDS
+        slow_rise = min(SLOW_RISE, self._per_second * SLOW_RISE_SHARE)
+        self._per_second += FAST_RISE if self._probing or is_calm else slow_rise
         self._refusals = 0
 
     def fall(self, sent: float, measured: int) -> None:
         if sent >= self._slowed:  # Else it tells of a rate that we have already left.
-            self._per_second = max(0.9 * self._per_second - 1, measured, 0.5)
+            self._per_second = max(FALL_FACTOR * self._per_second - FALL_STEP, measured, LEAST_RATE)
             self._refusals, self._slowed = self._refusals + 1, monotonic()
-            self._guessing = self._refusals > 10  # A closed window says nothing of the rate.
+            self._probing = self._refusals > PROBE_AFTER_REFUSALS
 
 
 class Pace:
@@ -88,9 +108,9 @@ class Pace:
         self._lock = new_lock()
         self._rate: Rate | None = None
         self._successes: deque[float] = deque()  # Those of the last second.
-        self._crowd = 0  # The most callers early in this spell.
+        self._usual_callers = 0  # The most callers early in this episode.
         # When each of these last happened.
-        self.newest_call = self._newest_to_succeed = self._spell = self._first_refusal = -inf
+        self.newest_call = self._newest_to_succeed = self._episode = self._first_refusal = -inf
         self._success = self._success_after_refusal = self._turn = self._give_way_until = -inf
 
     def note_success(self, call: Call) -> None:
@@ -105,14 +125,14 @@ class Pace:
                     self._rate.rise()
             call.in_turn = False
 
-    def note_refusal(self, call: Call, patience: Patience) -> None:
+    def note_refusal(self, call: Call, window: RetryWindow) -> None:
         with self._lock:
-            now, call.patience = monotonic(), patience
+            now, call.window = monotonic(), window
             if call.refused > now:
-                if now > self._first_refusal + SPELL:
-                    self._spell, self._crowd = now, 0
-                if now < self._spell + SPELL:
-                    self._crowd = max(self._crowd, self.callers)
+                if now > self._first_refusal + EPISODE:
+                    self._episode, self._usual_callers = now, 0
+                if now < self._episode + EPISODE:
+                    self._usual_callers = max(self._usual_callers, self.callers)
                 call.refused = self._first_refusal = now
                 self._give_way_until = max(self._give_way_until, now + GIVE_WAY)
                 self.refused_callers += 1
@@ -125,52 +145,57 @@ class Pace:
             now, self.refused_callers = monotonic(), self.refused_callers - 1
             if call.in_turn and self.newest_call > call.refused:
                 # Its caller could not wait, so its turn only took the place of a new call.
-                self._give_way_until = max(self._give_way_until, now + 10 * (now - call.turn))
+                self._give_way_until = max(
+                    self._give_way_until, now + WASTED_TURN * (now - call.turn)
+                )
 
-    def wait_for_turn(self, call: Call, usual: bool, deadline: Deadline) -> Flow[bool]:
+    def wait_for_turn(self, call: Call, is_counted: bool, deadline: Deadline) -> Flow[bool]:
         """Wait until a refused call may be sent again, or say that it should give up."""
-        if not usual or self.newest_call <= call.refused:
+        if not is_counted or self.newest_call <= call.refused:
             try:
-                yield Exclusive((self, usual), self._wait_in_front(call, usual, deadline), deadline)
+                yield Exclusive(
+                    (self, is_counted), self._wait_in_front(call, is_counted, deadline), deadline
+                )
             except NetworkError:
                 return False
-        return usual or call.in_turn
+        return is_counted or call.in_turn
 
-    def has_hope(self, call: Call, usual: bool = False) -> bool:
+    def may_get_through(self, call: Call, is_counted: bool = False) -> bool:
         """Say whether refused calls are getting through, or may yet."""
-        now, (patience, grace) = monotonic(), call.patience
-        if self._success_after_refusal > max(call.refused, now - patience):
-            return call.uncounted < MAX_UNCOUNTED
+        now, (window, grace) = monotonic(), call.window
+        if self._success_after_refusal > max(call.refused, now - window):
+            return True
         if self._newest_to_succeed > call.refused and now >= call.refused + grace:
             return False  # The trouble is the call's own.
-        if self._success == -inf and not usual:  # Other processes may have taken it all so far.
-            return self.callers > 1 and now < self._spell + min(patience, SPELL)
-        return self._success > now - patience or self.callers > self.refused_callers
+        if self._success == -inf and not is_counted:  # Other processes may have taken it all.
+            return self.callers > 1 and now < self._episode + min(window, EPISODE)
+        return self._success > now - window or self.callers > self.refused_callers
 
-    def _wait_in_front(self, call: Call, usual: bool, deadline: Deadline) -> Flow[None]:
-        while self.has_hope(call, usual) and not (usual and self.newest_call > call.refused):
+    def _wait_in_front(self, call: Call, is_counted: bool, deadline: Deadline) -> Flow[None]:
+        while self.may_get_through(call, is_counted) and not (
+            is_counted and self.newest_call > call.refused
+        ):
             now = monotonic()
-            wait = 0 if usual else self._give_way_until - now
-            if wait > 0 and self.callers > 2 * self._crowd:
-                return  # Calls come faster than they go, so the line would grow for ever.
+            wait = 0 if is_counted else self._give_way_until - now
+            if wait > 0 and self.callers > MAX_GROWTH * self._usual_callers:
+                return
             if wait <= 0 or now > call.refused + MAX_GIVING_WAY:
                 wait = self._take_turn(call, now)
             if not wait:
                 return
-            if not deadline.allows(min(wait, 0.1)):
+            if not deadline.allows(min(wait, RECHECK)):
                 raise deadline.missed("a turn")
-            yield Sleep(min(wait, 0.1))  # A reply that comes meanwhile may shorten the wait.
+            yield Sleep(min(wait, RECHECK))
 
     def _take_turn(self, call: Call, now: float) -> float:
         """Take the turn and return 0, or return the seconds until it comes."""
         with self._lock:
-            if self._rate is None:  # Too high a guess costs less than too low a one.
+            if self._rate is None:
                 admitted = self._measured(now) + self.callers - self.refused_callers
-                self._rate = Rate(4 * max(admitted, 4))
+                self._rate = Rate(max(FIRST_GUESS * admitted, LEAST_GUESS))
             if (due := self._turn + self._rate.gap()) > now + 1e-6:
                 return due - now
-            call.uncounted += self._success_after_refusal > call.turn
-            self._turn = max(due, now - 0.01)  # Sleeps overrun a little.
+            self._turn = max(due, now - OVERSLEEP)
             call.turn, call.in_turn = now, True
             return 0
 

@@ -103,24 +103,13 @@ class Parser:
         self.parse = parse
 
 
-def room_for(size: int, in_crowd: bool) -> io.BytesIO:
-    """Return room for a body, which is to be written and then truncated.
-
-    glibc keeps a freed block for the thread that made it, unless it is over 32 MiB. That is fast
-    for one transfer, and triples a crowd's memory. Pages that are never written take none.
-    """
-    return io.BytesIO(bytes(max(size, 33 << 20) if in_crowd and size > 256 << 10 else size))
-
-
 class ReplyReader:
     """Collects a body up to the cap.
 
     It unpacks the body itself, as httpx would inflate a whole chunk before we could count it.
     """
 
-    def __init__(
-        self, response: httpx.Response, transfer: bool = False, in_crowd: bool = False
-    ) -> None:
+    def __init__(self, response: httpx.Response, transfer: bool = False) -> None:
         self._response, self._is_object = response, transfer and response.is_success
         self._body = io.BytesIO()
         self._inflater, self._fed = None, False
@@ -132,7 +121,7 @@ class ReplyReader:
             if name == b"content-length" and response.request.method != "HEAD":
                 self._check_size(length := int(value) if value.isdigit() else 0)
                 if self._is_object:  # Room for all of it at once, so that it is never copied.
-                    self._body = room_for(length, in_crowd)
+                    self._body = io.BytesIO(bytes(length))
             elif name == b"content-encoding" and value not in (b"", b"identity"):
                 if self._is_object:  # It was stored so.
                     continue

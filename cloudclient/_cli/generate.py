@@ -7,7 +7,7 @@ import io
 import sys
 from contextlib import closing, redirect_stdout
 
-from .._buckets.files import Draft
+from .._buckets.sinks import PathSink
 from .._errors import CloudError
 from .terminal import printable
 
@@ -43,13 +43,13 @@ def run(arguments: argparse.Namespace) -> None:
 def _save(path: str, text: str) -> None:
     """Write a file whole, or leave it as it was."""
     try:
-        with closing(Draft(path)) as draft:
-            if file := draft.create():
+        with closing(PathSink(path)) as sink:
+            if file := sink.create():
                 with io.BufferedWriter(file) as buffered:
                     buffered.write(text.encode())
             else:
-                draft.write(0, [text.encode()])
-                draft.commit()
+                sink.write(0, text.encode())
+                sink.commit()
     except (OSError, ValueError) as error:
         problem = getattr(error, "strerror", "it is not a file")
         raise CloudError(f"{path} cannot be written: {problem}.") from None

@@ -180,16 +180,30 @@ class BaseClient(ABC, Generic[HttpClient, A]):
 class SyncClient(BaseClient[httpx.Client, A]):
     _driver: Driver
 
-    def bucket(self, name: str, *, domain: str | None = None, path_style: bool = False) -> Bucket:
+    def bucket(
+        self,
+        name: str,
+        *,
+        domain: str | None = None,
+        path_style: bool = False,
+        checksums: bool = True,
+        part_size: int | None = None,
+        concurrency: int = 8,
+    ) -> Bucket:
         """Return a bucket in the client's region. Nothing is sent until you use it.
 
         Args:
             domain: The bucket's own domain, such as "cdn.example.com", to use as the host.
             path_style: Put the bucket's name in the path, and not in the host.
+            checksums: Check reads, copies and uploads in parts against the store's CRC-64.
+            part_size: The bytes in each part of a transfer. By default, 5 MiB.
+            concurrency: The parts of one transfer that move at once.
         """
         from .._buckets.bucket import Bucket  # Many programs never need it.
+        from .._buckets.requests import BucketOptions
 
-        return Bucket(self._driver, self._api.bucket(name, domain, path_style))
+        options = BucketOptions(domain, path_style, checksums, part_size, concurrency)
+        return Bucket(self._driver, self._api.bucket(name, options))
 
     def close(self) -> None:
         """Close the client and its connections. An `http_client` that you gave stays open."""
@@ -214,17 +228,29 @@ class AsyncClient(BaseClient[httpx.AsyncClient, A]):
     _driver: AsyncDriver
 
     def bucket(
-        self, name: str, *, domain: str | None = None, path_style: bool = False
+        self,
+        name: str,
+        *,
+        domain: str | None = None,
+        path_style: bool = False,
+        checksums: bool = True,
+        part_size: int | None = None,
+        concurrency: int = 8,
     ) -> AsyncBucket:
         """Return a bucket in the client's region. Nothing is sent until you use it.
 
         Args:
             domain: The bucket's own domain, such as "cdn.example.com", to use as the host.
             path_style: Put the bucket's name in the path, and not in the host.
+            checksums: Check reads, copies and uploads in parts against the store's CRC-64.
+            part_size: The bytes in each part of a transfer. By default, 5 MiB.
+            concurrency: The parts of one transfer that move at once.
         """
         from .._buckets.bucket import AsyncBucket  # Many programs never need it.
+        from .._buckets.requests import BucketOptions
 
-        return AsyncBucket(self._driver, self._api.bucket(name, domain, path_style))
+        options = BucketOptions(domain, path_style, checksums, part_size, concurrency)
+        return AsyncBucket(self._driver, self._api.bucket(name, options))
 
     async def aclose(self) -> None:
         """Close the client and its connections. An `http_client` that you gave stays open."""

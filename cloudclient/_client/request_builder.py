@@ -25,7 +25,7 @@ from .endpoints import Endpoints
 from .hosts import irregular_host
 
 if TYPE_CHECKING:
-    from .._buckets.requests import BucketRequests
+    from .._buckets.requests import BucketOptions, BucketRequests
     from .._buckets.store import Store
     from .._paging.styles import Paging
 
@@ -105,10 +105,10 @@ class RequestBuilder(ABC):
         )
         return walk.pager(partial(self._operation, method, path, service), self._perform)
 
-    def bucket(self, name: str, domain: str | None, path_style: bool) -> BucketRequests:
+    def bucket(self, name: str, options: BucketOptions) -> BucketRequests:
         from .._buckets.requests import BucketRequests
 
-        return BucketRequests(self._caller, self._store(), name, domain, path_style)
+        return BucketRequests(self._caller, self._store(), name, options)
 
     def _operation(
         self, method: str, path: str, service: str, options: RequestOptions

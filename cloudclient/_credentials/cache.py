@@ -96,8 +96,9 @@ class CredentialCache:
             usable = self.usable()
             if fetch and fetch.under_way():
                 return fetch, usable, 0.0
-            renewal.fetch = Fetch(self._source, self._store, on_loop=on_loop)
-            return renewal.fetch, usable, RENEWAL_PATIENCE
+            fetch = renewal.fetch = Fetch(self._source, self._store, on_loop=on_loop)
+        fetch.start()
+        return fetch, usable, RENEWAL_PATIENCE
 
     def _store(self, fetch: Fetch, outcome: Credentials | CloudError) -> None:
         renewal = self._renewal.get()

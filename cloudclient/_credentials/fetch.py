@@ -5,13 +5,13 @@ from __future__ import annotations
 import asyncio
 import contextvars
 import inspect
-import threading
 import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from .._errors import CloudError, ConfigurationError, copy_of
+from .._process import start_thread
 from .._time import Deadline
 from .model import Credentials, Provider
 
@@ -43,21 +43,13 @@ class Fetch:
         self._deadline = time.monotonic() + FETCH_TIMEOUT
         self._future: Future[Outcome | None] = Future()
         self._future.set_running_or_notify_cancel()  # So that no one waiter can cancel it.
-        loop = asyncio.get_running_loop() if on_loop else None
+        self._provider, self._store = provider, store
+        self._loop = asyncio.get_running_loop() if on_loop else None
 
-        def run() -> None:
-            if loop:
-                _callers_loop.set(loop)
-            outcome = _ask(provider)
-            try:
-                if outcome:
-                    store(self, outcome)
-            finally:
-                self._future.set_result(outcome)
-
+    def start(self) -> None:
         context = contextvars.copy_context()
-        name = "cloudclient-credentials"
-        threading.Thread(target=context.run, args=(run,), name=name, daemon=True).start()
+        if not start_thread(lambda: context.run(self._run), "cloudclient-credentials"):
+            context.run(self._run)
 
     def under_way(self) -> bool:
         return not self._future.done() and self._time_left() > 0
@@ -86,6 +78,16 @@ class Fetch:
             finally:
                 done.cancel()
         return self._settle(fallback, deadline)
+
+    def _run(self) -> None:
+        if self._loop:
+            _callers_loop.set(self._loop)
+        outcome = _ask(self._provider)
+        try:
+            if outcome:
+                self._store(self, outcome)
+        finally:
+            self._future.set_result(outcome)
 
     def _time_left(self) -> float:
         return self._deadline - time.monotonic()
@@ -136,6 +138,9 @@ def on_callers_loop(work: Awaitable[T]) -> T:
     async def bounded() -> T:
         return await asyncio.wait_for(work, FETCH_TIMEOUT)
 
+    if _inside_a_loop():  # We would wait for the loop that we are blocking.
+        getattr(work, "close", bool)()
+        raise ConfigurationError("An async provider needs a thread, and Python will start none.")
     loop, task = _callers_loop.get(), bounded()
     if loop is None or not loop.is_running():
         return asyncio.run(task)

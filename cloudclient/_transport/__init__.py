@@ -1,1 +1,1 @@
-"""All the I/O: the drivers that run flows, their connections, and one exchange on one."""
+"""All the I/O: the drivers that run flows, and the connections, limiters and threads they use."""

@@ -2,60 +2,108 @@
 
 from __future__ import annotations
 
+import threading
 import time
-from collections.abc import AsyncIterator, Generator, Iterator
-from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager
-from typing import Any, TypeVar, cast
+from collections.abc import AsyncIterator, Callable, Generator, Iterator
+from concurrent.futures import CancelledError
+from contextlib import (
+    AbstractContextManager,
+    AsyncExitStack,
+    ExitStack,
+    asynccontextmanager,
+    contextmanager,
+    nullcontext,
+)
+from functools import partial
+from typing import Any, Generic, TypeVar, cast
 
 import anyio
 import httpx
+from typing_extensions import Self
 
 from .._auth.signatures import aload_body, body_of, load_body, sign
 from .._calls.flow import (
+    Acquire,
+    Await,
     Blocking,
-    Claim,
+    Exclusive,
     Flow,
-    Next,
     Parallel,
     Peek,
     Resumable,
     Send,
+    Shielded,
     Sleep,
     Step,
     Undoable,
 )
 from .._calls.reply import Reply
-from .._errors import CloudError, ConfigurationError
+from .._errors import ConfigurationError
 from .._paging.pager import Pager
+from .._time import Deadline
+from .bodies import apeek, async_stream, peek, sync_stream
+from .cleanup import finish_or_stop, in_background, shielded, time_left
 from .connections import AsyncConnections, Connections
 from .exchange import aclose, aexchange, exchange
-from .parallel import current_crew, in_tasks, in_threads
-from .pool import Connection
-from .uploads import anext_item, apeek, async_stream, next_item, peek, send_in_slices, sync_stream
+from .limiter import Ticket
+from .parallel import in_tasks, in_threads
+from .threads import Cancellation, file_workers, running_loop
 
 T = TypeVar("T")
+C = TypeVar("C", Connections, AsyncConnections)
 
-_NO_TIMERS = httpx.Timeout(None).as_dict()
 
+class _BaseDriver(Generic[C]):
+    """A client has one driver. Steps that need other threads or tasks run on a branch of it."""
 
-class Driver:
-    def __init__(self, connections: Connections) -> None:
-        self.connections = connections
+    def __init__(self, connections: C) -> None:
+        self.connections: C = connections
         self.closed = False
+        self._parent: Self | None = None
+        self._owner: object = None
+        self._is_cleanup = False
+
+    def _branch(self, *, is_cleanup: bool = False) -> Self:
+        branch = type(self)(self.connections)
+        branch._parent, branch._owner, branch._is_cleanup = self, self._caller(), is_cleanup
+        return branch
+
+    def _close(self) -> None:
+        self.closed = True
+
+    def _check_open(self) -> None:
+        """Refuse to send, unless it is to clean up."""
+        if self._is_cleanup:
+            return
+        if self.closed or self.connections.closed:
+            raise ConfigurationError("The client is closed.")
+        if self._parent:
+            self._parent._check_open()
+
+    def _caller(self) -> object:
+        """Return the user's thread or task that this driver works for."""
+        raise NotImplementedError
+
+
+class Driver(_BaseDriver[Connections]):
+    _cancellation: Cancellation | None = None
 
     def run(self, flow: Flow[T], held: ExitStack | None = None) -> T:
         """Run a flow to its end. `held` takes over the connection of a reply left unread."""
+        resume, outcome = flow.send, cast(Any, None)
         try:
-            step = next(flow)
             while True:
                 try:
-                    result = self._do(step, held)
-                except CloudError as error:
-                    result = error
-                step = flow.throw(result) if isinstance(result, CloudError) else flow.send(result)
-                del result  # It may be a part, and the next step may be long.
-        except StopIteration as stop:
-            return cast(T, stop.value)
+                    step = resume(outcome)
+                except StopIteration as stop:
+                    return cast(T, stop.value)
+                finally:
+                    del outcome  # It may be a part, and the next step may be long.
+                try:
+                    resume, outcome = flow.send, self._do(step, held)
+                except Exception as error:
+                    resume, outcome = flow.throw, error
+                del step
         finally:
             flow.close()
 
@@ -81,85 +129,132 @@ class Driver:
             yield opened
 
     def _do(self, step: Step, held: ExitStack | None) -> Any:
-        if isinstance(step, Send):
-            return self._send(step, held)
-        if isinstance(step, Sleep):
-            crew = current_crew.get()
-            return crew.stopped.wait(step.seconds) if crew else time.sleep(step.seconds)
-        if isinstance(step, Peek):
-            return peek(step.stream, step.size)
-        if isinstance(step, Blocking):
-            return step.function()
-        if isinstance(step, Next):
-            return next_item(step)
-        if isinstance(step, Claim):
-            return self.connections.claim(step)
-        if isinstance(step, Parallel):
-            return in_threads(step, self.run)
-        if isinstance(step, Undoable):
-            return self._undoable(step)
-        with self.connections.lock(step):
-            return self.run(step.flow)
+        self._check_cancelled()
+        match step:
+            case Send():
+                return self._send(step, held)
+            case Sleep(seconds) if self._cancellation:
+                return self._cancellation.event.wait(seconds)
+            case Sleep(seconds):
+                return time.sleep(seconds)
+            case Blocking(function):
+                return function()
+            case Await():
+                raise TypeError("An async stream can be sent only by an async client.")
+            case Peek(stream, size):
+                return peek(stream, size)
+            case Acquire(limit, queue, amount, deadline):
+                ticket = Ticket(self.connections.shared().limiter(limit), queue, amount)
+                return self._wait(ticket, deadline, "other transfers")
+            case Exclusive(key, flow, deadline):
+                ticket = Ticket(self.connections.shared().locks, key)
+                with self._wait(ticket, deadline, "another call"):
+                    return self.run(flow)
+            case Parallel():
+                branch, cancel = self._cancellable_branch()
+                return in_threads(step, branch.run, cancel)
+            case Shielded(flow):
+                return self._shielded(flow)
+            case Undoable():
+                return self._undoable(step)
+
+    def _wait(self, ticket: Ticket, deadline: Deadline, what: str) -> Ticket:
+        if ticket.limiter.try_acquire(ticket):
+            return ticket
+        woken = threading.Event()
+        try:
+            ticket.limiter.enqueue(ticket, woken.set)
+            with self._on_cancel(woken.set):
+                while not woken.wait(deadline.cap(None)):
+                    deadline.check(what)
+            self._check_cancelled()
+        except BaseException:
+            ticket.release()
+            raise
+        return ticket
+
+    def _send(self, step: Send, held: ExitStack | None) -> Reply:
+        self._check_open()
+        request = step.request
+        if body_of(request) is None:
+            sync_stream(request.stream)
+            load_body(request, step.scheme)
+        # Before we take a place, which a slow provider would keep from other tenants.
+        step.credentials.get(step.deadline)
+        limiter = self.connections.shared().connections
+        ticket = limiter.ticket(request.url.netloc, self._caller(), step.streamed, step.transfer)
+        with ExitStack() as borrowed:
+            borrowed.enter_context(self._wait(ticket, step.deadline, "a connection"))
+            connection = borrowed.enter_context(self.connections.borrow(request.url))
+            # Signed only now, so that time in the queue cannot age the date or the keys.
+            keys = step.credentials.usable() or step.credentials.get(step.deadline)
+            self._check_open()
+            step.deadline.check("a connection")
+            sign(request, step.scheme, keys, step.clock())
+            step.started = time.perf_counter()
+            with self._on_cancel(connection.abort):
+                reply = exchange(connection, step, borrowed if held and step.streamed else None)
+            if held and reply.content is None:
+                held.push(borrowed.pop_all())
+        return reply
+
+    def _shielded(self, flow: Flow[T]) -> Any:
+        branch, stop = self._cancellable_branch()
+        work = in_background(partial(branch.run, flow))
+        try:
+            return work.result()
+        except BaseException as error:
+            if not work.done():
+                branch._close()
+                finish_or_stop(work, error, stop)
+            raise
 
     def _undoable(self, step: Undoable) -> Any:
         try:
-            return self.run(step.flow)
-        except BaseException:
-            self.run(step.undo())
+            try:
+                return self.run(step.flow)
+            except Exception:
+                self._branch(is_cleanup=True).run(step.undo())
+                raise
+        except Exception:
+            raise
+        except BaseException as cancel:
+            branch, stop = self._cancellable_branch(is_cleanup=True)
+            finish_or_stop(in_background(partial(branch.run, step.undo())), cancel, stop)
             raise
 
-    def _send(self, step: Send, held: ExitStack | None) -> Reply:
-        if self.closed:
-            raise ConfigurationError("The client is closed.")
-        if body_of(step.request) is None:
-            sync_stream(step.request.stream)
-            load_body(step.request, step.scheme)
-        # Before we take a place, which a slow provider would keep from other tenants.
-        step.credentials.get(step.deadline)
-        borrowed = self.connections.borrow(step)
-        if not (held and step.streamed):
-            with borrowed as connection:
-                return self._exchange(step, connection, None)
-        with ExitStack() as stack:
-            reply = self._exchange(step, stack.enter_context(borrowed), stack)
-            if reply.content is None:
-                held.push(stack.pop_all())
-        return reply
+    def _cancellable_branch(self, *, is_cleanup: bool = False) -> tuple[Driver, Callable[[], None]]:
+        branch = self._branch(is_cleanup=is_cleanup)
+        branch._cancellation = Cancellation()
+        return branch, branch._cancellation.cancel
 
-    def _exchange(
-        self, step: Send, connection: Connection[httpx.Client], held: ExitStack | None
-    ) -> Reply:
-        if (crew := current_crew.get()) and crew.stopped.is_set():
-            raise CloudError("The transfer has stopped.")
-        # Signed only now, so that time in the queue cannot age the date or the keys.
-        keys = step.credentials.usable() or step.credentials.get(step.deadline)
-        step.deadline.check("a connection")
-        sign(step.request, step.scheme, keys, step.clock())
-        if step.transfer:
-            send_in_slices(step.request, step.timeout)
-        step.started = time.perf_counter()
-        reply = exchange(connection, step, held)
-        connection.note(reply.response, held is not None)
-        return reply
+    def _on_cancel(self, interrupt: Callable[[], object]) -> AbstractContextManager[None]:
+        return self._cancellation.calling(interrupt) if self._cancellation else nullcontext()
+
+    def _check_cancelled(self) -> None:
+        if self._cancellation and self._cancellation.event.is_set():
+            raise CancelledError
+
+    def _caller(self) -> object:
+        return self._owner or threading.get_ident()
 
 
-class AsyncDriver:
-    def __init__(self, connections: AsyncConnections) -> None:
-        self.connections = connections
-        self.closed = False
-
+class AsyncDriver(_BaseDriver[AsyncConnections]):
     async def run(self, flow: Flow[T], held: AsyncExitStack | None = None) -> T:
+        resume, outcome = flow.send, cast(Any, None)
         try:
-            step = next(flow)
             while True:
                 try:
-                    result = await self._do(step, held)
-                except CloudError as error:
-                    result = error
-                step = flow.throw(result) if isinstance(result, CloudError) else flow.send(result)
-                del result
-        except StopIteration as stop:
-            return cast(T, stop.value)
+                    step = resume(outcome)
+                except StopIteration as stop:
+                    return cast(T, stop.value)
+                finally:
+                    del outcome
+                try:
+                    resume, outcome = flow.send, await self._do(step, held)
+                except Exception as error:
+                    resume, outcome = flow.throw, error
+                del step
         finally:
             flow.close()
 
@@ -186,74 +281,98 @@ class AsyncDriver:
             yield opened
 
     async def _do(self, step: Step, held: AsyncExitStack | None) -> Any:
-        if isinstance(step, Send):
-            return await self._send(step, held)
-        if isinstance(step, Sleep):
-            return await anyio.sleep(step.seconds)
-        if isinstance(step, Peek):
-            return await apeek(step.stream, step.size)
-        if isinstance(step, Blocking):
-            return await anyio.to_thread.run_sync(step.function)
-        if isinstance(step, Next):
-            return await anext_item(step)
-        if isinstance(step, Claim):
-            return await self.connections.claim(step)
-        if isinstance(step, Parallel):
-            return await in_tasks(step, self.run)
-        if isinstance(step, Undoable):
-            return await self._undoable(step)
-        async with self.connections.lock(step):
-            return await self.run(step.flow)
+        match step:
+            case Send():
+                return await self._send(step, held)
+            case Sleep(seconds):
+                return await anyio.sleep(seconds)
+            case Blocking(function, workers):
+                return await (workers or file_workers.get()).run(function)
+            case Await(function):
+                return await function()
+            case Peek(stream, size):
+                return await apeek(stream, size)
+            case Acquire(limit, queue, amount, deadline):
+                ticket = Ticket((await self.connections.shared()).limiter(limit), queue, amount)
+                return await self._wait(ticket, deadline, "other transfers")
+            case Exclusive(key, flow, deadline):
+                ticket = Ticket((await self.connections.shared()).locks, key)
+                with await self._wait(ticket, deadline, "another call"):
+                    return await self.run(flow)
+            case Parallel():
+                return await in_tasks(step, self._branch().run)
+            case Shielded(flow):
+                branch = self._branch()
+                return await shielded(partial(branch.run, flow), branch._close)
+            case Undoable():
+                return await self._undoable(step)
 
-    async def _undoable(self, step: Undoable) -> Any:
-        async with self.connections.unfinished():
-            try:
-                return await self.run(step.flow)
-            except BaseException as error:
-                try:
-                    await self._undo(step)
-                except anyio.get_cancelled_exc_class():  # asyncio's own passes any shield.
-                    if isinstance(error, Exception):  # Only a second cancel may cut the undo off.
-                        await self._undo(step)
-                    raise
-                raise
-
-    async def _undo(self, step: Undoable) -> None:
-        with anyio.CancelScope(shield=True):  # By another driver, as this one may be closing.
-            await AsyncDriver(self.connections).run(step.undo())
+    async def _wait(self, ticket: Ticket, deadline: Deadline, what: str) -> Ticket:
+        if ticket.limiter.try_acquire(ticket):
+            return ticket
+        woken = anyio.Event()
+        try:
+            ticket.limiter.enqueue(ticket, woken.set)
+            while not woken.is_set():
+                deadline.check(what)
+                with anyio.move_on_after(deadline.cap(None)):
+                    await woken.wait()
+        except BaseException:
+            ticket.release()
+            raise
+        return ticket
 
     async def _send(self, step: Send, held: AsyncExitStack | None) -> Reply:
-        if self.closed:
-            raise ConfigurationError("The client is closed.")
-        if body_of(step.request) is None:
-            step.request.stream = async_stream(step.request.stream)
+        self._check_open()
+        request = step.request
+        if body_of(request) is None:
+            request.stream = async_stream(request.stream)
             with anyio.move_on_after(step.deadline.cap(None)) as reading:
-                await aload_body(step.request, step.scheme)
+                await aload_body(request, step.scheme)
             if reading.cancelled_caught:
                 raise step.deadline.missed("the body to send")
         await step.credentials.aget(step.deadline)
-        borrowed = self.connections.borrow(step)
-        if not (held and step.streamed):
-            async with borrowed as connection:
-                return await self._exchange(step, connection, None)
-        async with AsyncExitStack() as stack:
-            reply = await self._exchange(step, await stack.enter_async_context(borrowed), stack)
-            if reply.content is None:
-                held.push_async_exit(stack.pop_all())
+        shared = await self.connections.shared()
+        limiter, url = shared.connections, request.url
+        ticket = limiter.ticket(url.netloc, self._caller(), step.streamed, step.transfer)
+        async with AsyncExitStack() as borrowed:
+            borrowed.enter_context(await self._wait(ticket, step.deadline, "a connection"))
+            connection = await borrowed.enter_async_context(self.connections.borrow(shared, url))
+            keys = step.credentials.usable() or await step.credentials.aget(step.deadline)
+            self._check_open()
+            step.deadline.check("a connection")
+            sign(request, step.scheme, keys, step.clock())
+            step.started = time.perf_counter()
+            reply = await aexchange(connection, step, borrowed if held and step.streamed else None)
+            if held and reply.content is None:
+                held.push_async_exit(borrowed.pop_all())
         return reply
 
-    async def _exchange(
-        self, step: Send, connection: Connection[httpx.AsyncClient], held: AsyncExitStack | None
-    ) -> Reply:
-        keys = step.credentials.usable() or await step.credentials.aget(step.deadline)
-        step.deadline.check("a connection")
-        sign(step.request, step.scheme, keys, step.clock())
-        if step.transfer:
-            send_in_slices(step.request, step.timeout)
-        elif connection.origin and not step.streamed:
-            # Our deadline covers it all. httpcore's timer on each read and write would add a tenth.
-            step.request.extensions["timeout"] = _NO_TIMERS
-        step.started = time.perf_counter()
-        reply = await aexchange(connection, step, held)
-        connection.note(reply.response, held is not None)
-        return reply
+    async def _undoable(self, step: Undoable) -> Any:
+        undoables = (await self.connections.shared()).undoables
+        with anyio.CancelScope() as closing:
+            undoables.add(closing)
+            try:
+                try:
+                    return await self.run(step.flow)
+                except Exception:
+                    await self._branch(is_cleanup=True).run(step.undo())
+                    raise
+            except (Exception, GeneratorExit):
+                raise
+            except BaseException as cancel:
+                with anyio.move_on_after(time_left(cancel), shield=True):
+                    await self._branch(is_cleanup=True).run(step.undo())
+                raise
+            finally:
+                undoables.discard(closing)
+        error = ConfigurationError("The client is closed.")
+        error.may_have_acted = True
+        raise error
+
+    def _caller(self) -> object:
+        import asyncio
+
+        if self._owner:
+            return self._owner
+        return asyncio.current_task() if running_loop() else anyio.get_current_task().id

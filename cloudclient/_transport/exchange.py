@@ -5,11 +5,8 @@ httpx's timeouts start again with every byte, so on their own they never end a d
 
 from __future__ import annotations
 
-import sys
-import time
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import AsyncExitStack, ExitStack, contextmanager
-from contextvars import ContextVar
 from typing import Any
 
 import anyio
@@ -20,34 +17,41 @@ from .._calls.flow import Exchange
 from .._calls.reply import Reply, ReplyReader
 from .._calls.reporting import scrubbed
 from .._errors import CloudError, NetworkError, ResponseError
-from .parallel import current_crew
-from .pool import Connection
+from .._time import NO_DEADLINE, Deadline, upload_timeout
+from .bodies import Slices
+from .connection import Connection
 
 MAX_HIDDEN_ERROR = 16 * 1024
 
 _NO_STREAM = httpx.ByteStream(b"")
-_deadline: ContextVar[float | None] = ContextVar("cloudclient.deadline", default=None)
+_NO_TIMERS = httpx.Timeout(None).as_dict()
 
 
 def exchange(connection: Connection[httpx.Client], step: Exchange, held: ExitStack | None) -> Reply:
     """Send a request and read its reply. Given `held`, leave a success unread for it to close."""
-    request, seconds = step.request, _seconds(step)
-    token = _deadline.set(None if seconds is None else time.monotonic() + seconds)
-    if timers := step.deadline.seconds and request.extensions["timeout"]:
-        request.extensions["timeout"] = {k: step.deadline.cap(v) for k, v in timers.items()}
+    request, timers, end = step.request, _prepare(step), Deadline(_seconds(step))
+    request.extensions["timeout"] = timers
+    if backend := connection.backend:
+        backend.deadline, backend.timeout = end, timers["connect"]
+    elif step.deadline.seconds:  # Until the headers have come, only httpx's timers can end it.
+        request.extensions["timeout"] = {name: end.cap(value) for name, value in timers.items()}
     client, connecting = connection.client, _Connecting()
-    request.extensions["trace"] = connecting.trace
+    request.extensions["trace"] = connecting.trace if connection.may_connect() else None
     try:
         response = client.send(request, stream=True, auth=None, follow_redirects=False)
+        connection.stream = response.extensions.get("network_stream")
         if held and _may_stay_unread(response):
             held.callback(response.close)
             return _unread(response, connection, step.timeout)
         try:
-            reader = ReplyReader(response, step.transfer, step.in_crowd)
+            reader = ReplyReader(response, step.transfer)
             if not response.is_stream_consumed:
                 for chunk in response.iter_raw():
-                    _time_left()
+                    if not end.allows():
+                        raise TimeoutError
+                    step.deadline.note_progress()
                     reader.feed(chunk)
+            step.deadline.note_progress()
             return reader.finish()
         finally:
             response.close()
@@ -57,9 +61,9 @@ def exchange(connection: Connection[httpx.Client], step: Exchange, held: ExitSta
             raise
         raise _failure(error, request, _limit(step), sent=connecting.sent(error)) from error
     finally:
-        _deadline.reset(token)
-        if timers:  # A stream is read with no deadline.
-            request.extensions["timeout"] = timers
+        request.extensions["timeout"] = timers  # A stream is read with no deadline.
+        if backend:
+            backend.deadline = NO_DEADLINE
         if connecting.stream is not None:
             connecting.stream.close()
 
@@ -67,43 +71,28 @@ def exchange(connection: Connection[httpx.Client], step: Exchange, held: ExitSta
 async def aexchange(
     connection: Connection[httpx.AsyncClient], step: Exchange, held: AsyncExitStack | None
 ) -> Reply:
-    if sys.version_info >= (3, 11):
-        return await _aexchange(connection, step, held)
-
-    # On 3.10, anyio swallows a Task.cancel() that comes just as a connection opens. In a task
-    # of its own the exchange meets only anyio's kind of cancellation, which cannot be lost.
-    outcome: Reply | Exception
-
-    async def run() -> None:
-        nonlocal outcome
-        try:
-            outcome = await _aexchange(connection, step, held)
-        except Exception as error:
-            outcome = error
-
-    async with anyio.create_task_group() as group:
-        group.start_soon(run)
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
-
-
-async def _aexchange(
-    connection: Connection[httpx.AsyncClient], step: Exchange, held: AsyncExitStack | None
-) -> Reply:
     client, request, connecting = connection.client, step.request, _Connecting()
-    request.extensions["trace"] = connecting.atrace
+    timers = _prepare(step)
+    if not (step.transfer or step.streamed or connection.is_given):
+        timers = _NO_TIMERS  # The deadline covers it all, and each timer has a cost.
+    if connection.backend:
+        connection.backend.timeout = timers["connect"]
+    request.extensions["timeout"] = timers
+    request.extensions["trace"] = connecting.atrace if connection.may_connect() else None
     try:
         with anyio.move_on_after(_seconds(step)):
             response = await client.send(request, stream=True, auth=None, follow_redirects=False)
+            connection.stream = response.extensions.get("network_stream")
             if held and _may_stay_unread(response):
                 held.push_async_callback(aclose, response)
                 return _unread(response, connection, step.timeout)
             try:
-                reader = ReplyReader(response, step.transfer, step.in_crowd)
+                reader = ReplyReader(response, step.transfer)
                 if not response.is_stream_consumed:
                     async for chunk in response.aiter_raw():
+                        step.deadline.note_progress()
                         reader.feed(chunk)
+                step.deadline.note_progress()
                 return reader.finish()
             finally:
                 if not response.is_closed:
@@ -125,14 +114,24 @@ async def aclose(response: httpx.Response) -> None:
         await response.aclose()
 
 
+def _prepare(step: Exchange) -> dict[str, float | None]:
+    """Have a transfer's body sent in slices, and return httpx's timeouts."""
+    connect = other = step.deadline.stall_timeout(step.timeout)
+    if step.transfer and (body := step.request.content):
+        step.request.stream = Slices(body, step.deadline)
+        other = other and upload_timeout(other, len(body))
+    return {"connect": connect, "read": other, "write": other, "pool": other}
+
+
 def _seconds(step: Exchange) -> float | None:
     """Return how long an attempt may take. In a transfer, `timeout` is for each read and write."""
-    return step.deadline.cap(None if step.transfer else step.timeout)
+    return step.deadline.attempt_timeout(None if step.transfer else step.timeout)
 
 
 def _limit(step: Exchange) -> str:
     """Name the setting that a timeout came from."""
-    if step.deadline.allows(0.01):  # A timer may fire a little early.
+    has_time = step.deadline.allows(0.01)  # A timer may fire a little early.
+    if has_time and step.deadline.stall_timeout(step.timeout) == step.timeout:
         return f"timeout={step.timeout}"
     return f"total_timeout={step.deadline.seconds}"
 
@@ -197,28 +196,14 @@ class _Download(httpx.SyncByteStream, httpx.AsyncByteStream):
 class _Connecting:
     """Trace hooks that follow a new connection, through any proxy, until it carries our request.
 
-    httpcore forgets a socket, still open, whose handshake is cancelled or times out.
+    httpcore forgets a socket, still open, whose handshake is cancelled or times out. Where the
+    backend is not ours, only these hooks know of it.
     """
 
     under_way = False
     stream: Any = None
 
     def trace(self, event: str, info: dict[str, Any]) -> None:
-        """Follow a blocking connection, and make it obey the deadline of whoever uses it."""
-        self._follow(event, info)
-        if event.endswith(("connect_tcp.complete", "start_tls.complete")):
-            stream = info["return_value"]
-            for name in ("read", "write", "start_tls"):
-                setattr(stream, name, _within_deadline(getattr(stream, name), stream))
-
-    async def atrace(self, event: str, info: dict[str, Any]) -> None:
-        self._follow(event, info)
-
-    def sent(self, error: Exception) -> bool:
-        """Say whether any of the request may have left before this error."""
-        return not (self.under_way or _never_connected(error))
-
-    def _follow(self, event: str, info: dict[str, Any]) -> None:
         if not self.under_way:
             self.under_way = event.endswith("connect_tcp.started")
         elif event.endswith("connect_tcp.complete"):
@@ -226,30 +211,12 @@ class _Connecting:
         elif event.endswith("request_headers.started") and info["request"].method != b"CONNECT":
             self.under_way, self.stream = False, None
 
+    async def atrace(self, event: str, info: dict[str, Any]) -> None:
+        self.trace(event, info)
 
-def _within_deadline(method: Callable[..., Any], stream: Any) -> Callable[..., Any]:
-    def bounded(*args: Any, **kwargs: Any) -> Any:
-        try:
-            if len(args) < 2:  # Else it is given by position. SOCKS handshakes are given none.
-                limits = filter(None, (_time_left(), kwargs.get("timeout")))
-                kwargs["timeout"] = min(limits, default=None)
-        except TimeoutError:
-            stream.close()
-            raise
-        crew = current_crew.get()
-        return crew.use(stream, method, *args, **kwargs) if crew else method(*args, **kwargs)
-
-    return bounded
-
-
-def _time_left() -> float | None:
-    deadline = _deadline.get()
-    if deadline is None:
-        return None
-    left = deadline - time.monotonic()
-    if left <= 0:
-        raise TimeoutError
-    return left
+    def sent(self, error: Exception) -> bool:
+        """Say whether any of the request may have left before this error."""
+        return not (self.under_way or _never_connected(error))
 
 
 def _passes_through(error: Exception, connection: Connection[Any]) -> bool:
@@ -259,7 +226,7 @@ def _passes_through(error: Exception, connection: Connection[Any]) -> bool:
     """
     from_protocol = type(error).__module__.startswith(("h11", "socksio"))
     is_io = from_protocol or isinstance(error, httpx.HTTPError | OSError)
-    return isinstance(error, ResponseError) or (connection.origin is not None and not is_io)
+    return isinstance(error, ResponseError) or not (connection.is_given or is_io)
 
 
 def _never_connected(error: Exception) -> bool:

@@ -6,18 +6,24 @@ So we note where each of its connections was opened, and refuse it anywhere else
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, Generic
 from weakref import WeakKeyDictionary, WeakSet
 
+import httpx
+
 from .._errors import ConfigurationError
 from .._process import this_process
-from .pool import H, socket_of
+from .connection import Connection, H
+from .threads import running_loop
 
 # For each httpx client, its streams by the process and the event loop that opened them.
 _streams: WeakKeyDictionary[object, dict[tuple[object, object], WeakSet[Any]]] = WeakKeyDictionary()
 
 
 class GivenClient(Generic[H]):
+    """Stands in for a `Pool`. It lends the same client to everyone, and closes nothing."""
+
     def __init__(self, client: H, kind: type[H]) -> None:
         if not isinstance(client, kind):
             wrong = f"{type(client).__module__}.{type(client).__name__}"
@@ -25,22 +31,39 @@ class GivenClient(Generic[H]):
         self._client: H = client
         self._streams = _streams.setdefault(client, {})
 
-    def take(self, loop: object) -> H:
+    def as_pool(self) -> GivenClient[H]:
+        return self
+
+    def take(self, url: httpx.URL) -> tuple[Connection[H], list[Connection[H]]]:
         if self._client.is_closed:
             raise ConfigurationError("The client is closed.")
-        here = this_process(), loop
+        here = self._place()
         for place, streams in self._streams.copy().items():
             if place == here:
                 continue
-            if any(map(socket_of, streams)):
+            if any(map(_is_open, streams)):
                 other = "event loop" if place[0] == here[0] else "process"
                 raise ConfigurationError(
                     f"Your http_client holds connections of another {other}. "
                     f"Make one for each {other}, or leave http_client out."
                 )
             self._streams.pop(place, None)
-        return self._client
+        return Connection(self._client, is_given=True), []
 
-    def note(self, stream: Any, loop: object) -> None:
-        if stream is not None:
-            self._streams.setdefault((this_process(), loop), WeakSet()).add(stream)
+    def give_back(self, connection: Connection[H], reusable: bool) -> bool:
+        if connection.stream is not None:
+            self._streams.setdefault(self._place(), WeakSet()).add(connection.stream)
+        return True
+
+    def drain(self) -> list[Connection[H]]:
+        return []
+
+    def _place(self) -> tuple[object, object]:
+        is_async = isinstance(self._client, httpx.AsyncClient)
+        return this_process(), running_loop() if is_async else None
+
+
+def _is_open(stream: Any) -> bool:
+    with suppress(OSError, AttributeError):
+        return bool(stream.get_extra_info("socket").fileno() != -1)
+    return False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 import httpx
@@ -15,8 +15,8 @@ from .._calls.reply import Reply
 from .._credentials.fields import KeyNames, keys_in
 from .._credentials.model import Credentials
 from .._errors import CloudError, ConfigurationError
+from .connection import new_connection
 from .exchange import exchange
-from .pool import Connection
 from .tls import ssl_context
 
 
@@ -28,10 +28,11 @@ class MetadataService:
 
     def ask(self, method: str, path: str, headers: Mapping[str, str]) -> Reply:
         # Never through a proxy, which would answer with another machine's role.
-        with httpx.Client(trust_env=False, verify=ssl_context(), timeout=self._timeout) as client:
+        connection = new_connection(httpx.URL(self._url), ssl_context(), proxy=None)
+        with closing(connection.client):
             step = Exchange(httpx.Request(method, self._url + path, headers=headers), self._timeout)
             try:
-                return exchange(Connection(client, self._url), step, None)
+                return exchange(connection, step, None)
             except CloudError as error:
                 problem = type(error.__cause__ or error).__name__
         raise ConfigurationError(f"{self._name} gave no usable reply ({problem}).")
@@ -40,9 +41,7 @@ class MetadataService:
         """Return the header that carries a session token, or nothing if the service issues none."""
         try:
             reply = self.ask("PUT", path, {ttl_header: "21600"})
-        except (
-            ConfigurationError
-        ):  # As in a container, which the reply may have too few hops to reach.
+        except ConfigurationError:  # The reply may have too few hops to reach a container.
             return {}
         token = reply.body.decode("ascii", errors="ignore").strip()
         return {token_header: token} if reply.status_code == 200 and token else {}

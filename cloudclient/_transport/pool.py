@@ -1,119 +1,64 @@
 """The connections of one process, or of one event loop in it.
 
 httpx's pool slows down as callers queue on it, and can lose a slot to a cancelled call. So we
-queue callers ourselves and lend each one an httpx client that holds a single connection.
-Whatever goes wrong with that connection is thrown away with it.
+queue callers ourselves and lend each one a connection. One that fails is thrown away whole.
 """
 
 from __future__ import annotations
 
-import socket
-import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Generic
 
 import httpx
 
-from .slots import Ticket
+from .._process import new_lock
+from .connection import Connection, H
 
-H = TypeVar("H", httpx.Client, httpx.AsyncClient)
-
-KEEP_ALIVE = 5.0
-
-
-@dataclass(slots=True, repr=False, eq=False)
-class Connection(Generic[H]):
-    """An httpx client: one of ours, which holds a single connection, or the user's."""
-
-    client: H
-    origin: object = None
-    """The scheme, host and port that it talks to. The user's client has none."""
-    stream: Any = None
-    """httpcore's handle on the socket, once a reply has come over it."""
-    ticket: Ticket | None = None
-    """Its borrower's claim to a slot."""
-    retired: bool = False
-
-    def note(self, response: httpx.Response, streamed: bool) -> None:
-        """Remember the socket of a reply, and the reply itself if its user is to read it."""
-        self.stream = response.extensions.get("network_stream")
-        if streamed and self.ticket:
-            self.ticket.response = response
+KEEP_ALIVE = 5.0  # Alibaba's gateways drop a connection after about 10 idle seconds.
 
 
 class Pool(Generic[H]):
     """Keeps at most `size` connections. Its user sees to it that no more are borrowed at once."""
 
-    def __init__(self, size: int, make: Callable[[httpx.URL], H]) -> None:
+    def __init__(self, size: int, make: Callable[[httpx.URL], Connection[H]]) -> None:
         self._size = size
-        self._make: Callable[[httpx.URL], H] = make
-        self._all: set[Connection[H]] = set()
+        self._make: Callable[[httpx.URL], Connection[H]] = make
+        self._origins: dict[Connection[H], object] = {}
         self._idle: dict[Connection[H], float] = {}  # Oldest first, each with when it expires.
-        self._lock = threading.Lock()
+        self._lock = new_lock()
 
-    def take(self, url: httpx.URL) -> Connection[H]:
-        """Return a connection for this URL, or a retired one to close before asking again."""
-        origin = url.scheme, url.netloc
+    def take(self, url: httpx.URL) -> tuple[Connection[H], list[Connection[H]]]:
+        """Return a connection for this URL, and those that are retired, for the caller to close."""
+        origin, now = (url.scheme, url.netloc), time.monotonic()
         with self._lock:
-            oldest = next(iter(self._idle), None)
-            if oldest and self._idle[oldest] <= time.monotonic():
-                return self._retire(oldest)
-            for connection in reversed(self._idle):
-                if connection.origin == origin:
-                    del self._idle[connection]
-                    return connection
-            if oldest and len(self._all) >= self._size:
-                return self._retire(oldest)
-            connection = Connection(self._make(url), origin)
-            self._all.add(connection)
-            return connection
+            found = next((c for c in reversed(self._idle) if self._origins[c] == origin), None)
+            is_usable = found and self._idle[found] > now and found.is_usable()
+            connection = found if found and is_usable else self._make(url)
+            self._origins[connection] = origin
+            self._idle.pop(connection, None)
+            retired = [self._retire(found)] if found and not is_usable else []
+            while oldest := next(iter(self._idle), None):
+                if self._idle[oldest] > now and len(self._origins) <= self._size:
+                    break
+                retired.append(self._retire(oldest))
+            return connection, retired
 
     def give_back(self, connection: Connection[H], reusable: bool) -> bool:
         """Say whether the connection is kept. If it is not, the caller closes it."""
-        connection.ticket = None
         with self._lock:
-            if reusable and connection in self._all:
+            if reusable and connection in self._origins:
                 self._idle[connection] = time.monotonic() + KEEP_ALIVE
                 return True
-            self._all.discard(connection)
+            self._origins.pop(connection, None)
             return False
 
-    def drain(self) -> set[Connection[H]]:
+    def drain(self) -> list[Connection[H]]:
         """Give up every connection, for the caller to close."""
         with self._lock:
-            connections, self._all, self._idle = self._all, set(), {}
+            connections, self._origins, self._idle = list(self._origins), {}, {}
             return connections
 
-    def hang_up(self) -> None:
-        """End the connections from outside their event loop, which alone could close them."""
-        with self._lock:
-            for connection in self._all:
-                hang_up(connection.stream)
-
     def _retire(self, connection: Connection[H]) -> Connection[H]:
-        del self._idle[connection]
-        self._all.remove(connection)
-        connection.retired = True
+        del self._idle[connection], self._origins[connection]
         return connection
-
-
-def hang_up(stream: Any) -> None:
-    """End an httpcore stream's connection, beneath any TLS, and wake a thread that is using it."""
-    if open_socket := socket_of(stream):
-        with suppress(OSError):
-            if isinstance(open_socket, socket.socket):
-                socket.socket.shutdown(open_socket, socket.SHUT_RDWR)
-            else:  # It is asyncio's wrapper.
-                open_socket.shutdown(socket.SHUT_RDWR)
-
-
-def socket_of(stream: Any) -> socket.socket | None:
-    """Return the socket of an httpcore stream, while it is open."""
-    with suppress(OSError, AttributeError):
-        found: socket.socket = stream.get_extra_info("socket")
-        if found.fileno() != -1:
-            return found
-    return None

@@ -1,23 +1,24 @@
-"""The SSL context. Making one takes tens of milliseconds, so all clients share it."""
+"""TLS: the context that all clients share, and one connection's session."""
 
 from __future__ import annotations
 
 import os
+import ssl
+from collections.abc import Iterator
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import httpx
 
 from .._errors import ConfigurationError
 
-if TYPE_CHECKING:
-    import ssl
+RECORD_SIZE = 16 * 1024
+WRITE_SIZE = 8 * RECORD_SIZE
 
 _VARIABLES = ("SSL_CERT_FILE", "SSL_CERT_DIR", "SSLKEYLOGFILE")
 
 
 def ssl_context() -> ssl.SSLContext:
-    """Return the TLS context for the certificates that the variables now name."""
+    """Return the context for the certificates that the variables now name. It is slow to make."""
     file, folder, key_log = map(os.environ.get, _VARIABLES)
     try:
         return _make((file, folder, key_log, _version(file or folder)))
@@ -38,3 +39,51 @@ def _version(path: str | None) -> object:
 @lru_cache(maxsize=2)
 def _make(settings: object) -> ssl.SSLContext:
     return httpx.create_ssl_context()
+
+
+class TlsSession:
+    """TLS with no I/O, so that threads, tasks and a tunnel through a TLS proxy all share it."""
+
+    def __init__(self, context: ssl.SSLContext, hostname: str | None) -> None:
+        self._incoming, self._outgoing = ssl.MemoryBIO(), ssl.MemoryBIO()
+        self._ssl = context.wrap_bio(self._incoming, self._outgoing, server_hostname=hostname)
+        self._ended = False
+
+    def receive(self, data: bytes) -> None:
+        """Take what came from the peer. No bytes means that it has hung up."""
+        if data:
+            self._incoming.write(data)
+        else:
+            self._incoming.write_eof()
+
+    def to_send(self) -> bytes:
+        return self._outgoing.read()
+
+    def handshake(self) -> bool:
+        """Go as far as what has been received allows, and say whether that is the end."""
+        try:
+            self._ssl.do_handshake()
+        except ssl.SSLWantReadError:
+            return False
+        return True
+
+    def encrypt(self, data: bytes) -> Iterator[bytes]:
+        for start in range(0, len(data), WRITE_SIZE):
+            self._ssl.write(data[start : start + WRITE_SIZE])
+            yield self.to_send()
+
+    def decrypt(self) -> bytes | None:
+        """Return all the records that have come, b"" at the end, or None if more must come."""
+        records = []
+        try:
+            while not self._ended and (self._incoming.pending or self._incoming.eof):
+                records.append(self._ssl.read(RECORD_SIZE))
+                self._ended = not records[-1]
+        except ssl.SSLWantReadError:
+            pass
+        except (ssl.SSLEOFError, ssl.SSLZeroReturnError):  # Many servers hang up with no notice.
+            self._ended = True
+        return b"".join(records) if records or self._ended else None
+
+    def get_extra_info(self, info: str) -> object:
+        return {"ssl_object": self._ssl, "is_readable": self._ended}.get(info)

@@ -9,8 +9,10 @@ import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
+from .._buckets.checksums import crc64
 from .._calls.diagnosis import http_date
 from .._calls.xml_reply import parse_xml
 from ._faults import Declined
@@ -25,6 +27,10 @@ class StoredObject:
     modified_at: datetime
     headers: dict[str, str]
     """Content-Type and its like, and without their prefix the store's own, such as `meta-a`."""
+
+    @cached_property
+    def crc64(self) -> int:
+        return crc64(self.content)
 
 
 @dataclass
@@ -49,7 +55,9 @@ class StoredBucket:
             raise Declined("no_upload")
         return self.uploads[key, id][1]
 
-    def complete(self, key: str, id: str, xml: bytes, now: datetime) -> StoredObject:
+    def complete(
+        self, key: str, id: str, xml: bytes, now: datetime, declared_crc64: str
+    ) -> StoredObject:
         parts, entries = self.parts(key, id), parse_xml(xml).findall("Part")
         numbers = [int(entry.findtext("PartNumber", "")) for entry in entries]
         etags = [entry.findtext("ETag", "").strip('"').lower() for entry in entries]
@@ -59,8 +67,11 @@ class StoredBucket:
             raise Declined("small_part")
         etag = f"{md5(bytes.fromhex(''.join(etags)))}-{len(numbers)}"
         content = b"".join(parts[number] for number in numbers)
-        self.objects[key] = StoredObject(content, etag, now, self.uploads.pop((key, id))[0])
-        return self.objects[key]
+        stored = StoredObject(content, etag, now, self.uploads[key, id][0])
+        check_crc64(stored.crc64, declared_crc64)
+        self.objects[key] = stored
+        del self.uploads[key, id]
+        return stored
 
     def entries(self, prefix: str, delimiter: str, marker: str) -> list[tuple[str, Any]]:
         """Return each key and its object, or each folder and None, that comes after `marker`."""
@@ -98,6 +109,11 @@ def checked_etag(body: bytes, declared: str) -> str:
     if declared and base64.b64decode(declared).hex() != etag:
         raise Declined("bad_digest")
     return etag
+
+
+def check_crc64(actual: int, declared: str) -> None:
+    if declared and int(declared) != actual:
+        raise Declined("bad_digest")
 
 
 def byte_range(header: str, size: int) -> range | None:

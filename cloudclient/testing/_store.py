@@ -6,12 +6,12 @@ import hmac
 import re
 from abc import abstractmethod
 from datetime import datetime, timezone
-from html import escape
 from typing import Any, ClassVar, NamedTuple
 from urllib.parse import quote
 
 import httpx
 
+from .._buckets.checksums import crc64
 from .._buckets.objects import KEPT
 from .._calls.diagnosis import http_date
 from .._calls.xml_reply import parse_xml
@@ -21,17 +21,27 @@ from .._signing.scheme import Message
 from .._signing.storage import StorageScheme
 from ._cloud import WINDOW, Received, Refused, Server
 from ._faults import Declined
-from ._objects import StoredBucket, StoredObject, byte_range, check_conditions, checked_etag, md5
+from ._objects import (
+    StoredBucket,
+    StoredObject,
+    byte_range,
+    check_conditions,
+    check_crc64,
+    checked_etag,
+    md5,
+)
+from ._xml import document, xml_time
 
 _KEY = "server-side-encryption-customer-key"
 # All else with the store's prefix, and any other parameter, asks for an effect that is not served.
 _HEADERS = (
     r"date|content-sha256|security-token|meta-.+|storage-class|forbid-overwrite|range-behavior"
     r"|request-payer|traffic-limit|metadata-directive|copy-source(-range|-if-.+)?"
-    r"|(copy-source-)?server-side-encryption-customer-.+"
+    r"|(copy-source-)?server-side-encryption-customer-.+|checksum-crc64ecma"
 )
 _PARAMS = (
     r"prefix|delimiter|marker|max-keys|encoding-type|delete|uploads|uploadId|partNumber|response-.+"
+    r"|max-parts|part-number-marker"
     r"|(KSS)?AccessKeyId|Expires|Signature|(x-\w+-)?security-token"
     r"|x-oss-(additional-headers|credential|date|expires|signature(-version)?)"
 )
@@ -51,6 +61,9 @@ class StoreClaim(NamedTuple):
 
 class Store(Server):
     prefix: ClassVar[str]
+    crc64_header: ClassVar[str]
+    crc64_element: ClassVar[str] = ""
+    """Where the body of the reply to a copy has the CRC."""
     refusals: ClassVar = {
         "unsigned": (403, "AccessDenied", "The request is not properly signed."),
         "unknown_key": (403, "InvalidAccessKeyId", "The access key does not exist."),
@@ -135,9 +148,10 @@ class Store(Server):
                 bucket.objects[key] = copy
                 return self._copied(request, "CopyObjectResult", copy.content)
             case "PUT", True:
-                etag, now = checked_etag(request.body, request.header("content-md5")), self._now()
-                bucket.objects[key] = StoredObject(request.body, etag, now, self._kept(request))
-                return self.reply(request, headers={"etag": f'"{etag}"'})
+                etag, receipt = self._check_body(request)
+                stored = StoredObject(request.body, etag, self._now(), self._kept(request))
+                bucket.objects[key] = stored
+                return self.reply(request, headers=receipt)
             case "DELETE", True:
                 self.delete(bucket, key)
                 return self.reply(request, 204)
@@ -145,7 +159,7 @@ class Store(Server):
 
     def error(self, request: Received, refused: Refused) -> httpx.Response:
         fields = [("Code", refused.code), ("Message", refused.message), ("RequestId", request.id)]
-        body = b"" if refused.status_code == 304 else _document("Error", fields)
+        body = b"" if refused.status_code == 304 else document("Error", fields)
         headers = self.error_headers(refused, body) if request.method == "HEAD" else {}
         return self.reply(request, refused.status_code, body, headers)
 
@@ -168,6 +182,10 @@ class Store(Server):
         if header.startswith(self.prefix):
             return bool(re.fullmatch(_HEADERS, header.removeprefix(self.prefix)))
         return not header.startswith("x-amz-")  # The stores honour some of S3's too.
+
+    def crc64_fields(self, content: bytes) -> list[tuple[str, str]]:
+        """Return what the XML about a part or a completed upload says of its CRC."""
+        return []
 
     def delete(self, bucket: StoredBucket, key: str) -> None:
         bucket.objects.pop(key, None)
@@ -213,8 +231,17 @@ class Store(Server):
         return source
 
     def _copied(self, request: Received, root: str, content: bytes) -> httpx.Response:
-        fields = [("LastModified", _xml_time(self._now())), ("ETag", f'"{md5(content)}"')]
-        return self.reply(request, 200, _document(root, fields))
+        fields = [("LastModified", xml_time(self._now())), ("ETag", f'"{md5(content)}"')]
+        crc = str(crc64(content))
+        if self.crc64_element:
+            return self.reply(request, 200, document(root, [*fields, (self.crc64_element, crc)]))
+        return self.reply(request, 200, document(root, fields), {self.crc64_header: crc})
+
+    def _check_body(self, request: Received) -> tuple[str, dict[str, str]]:
+        """Return the ETag of an object or a part, and the headers that acknowledge it."""
+        etag, crc = checked_etag(request.body, request.header("content-md5")), crc64(request.body)
+        check_crc64(crc, request.header(self.crc64_header))
+        return etag, {"etag": f'"{etag}"', self.crc64_header: str(crc)}
 
     def _delete_many(
         self, request: Received, bucket: StoredBucket, query: dict[str, str]
@@ -233,7 +260,7 @@ class Store(Server):
             bucket.objects.pop(key, None)
             if root.findtext("Quiet") != "true":
                 fields.append(("Deleted", [("Key", self.encode(key) if encoded else key)]))
-        return self.reply(request, 200, _document("DeleteResult", fields))
+        return self.reply(request, 200, document("DeleteResult", fields))
 
     def _get(
         self, request: Received, stored: StoredObject, query: dict[str, str]
@@ -244,6 +271,7 @@ class Store(Server):
         headers.pop(self.prefix + _KEY, None)
         headers |= {name: query[f"response-{name}"] for name in KEPT if f"response-{name}" in query}
         headers |= {"etag": f'"{stored.etag}"', "last-modified": http_time(stored.modified_at)}
+        headers[self.crc64_header] = str(stored.crc64)  # Of the whole, even for a range.
         if (span := self.span(request, size := len(stored.content))) is None:
             return self.reply(request, 200, stored.content, headers)
         if not (body := stored.content[span.start : span.stop]):
@@ -269,14 +297,14 @@ class Store(Server):
                 continue
             entry = {
                 "Key": encode(key),
-                "LastModified": _xml_time(stored.modified_at),
+                "LastModified": xml_time(stored.modified_at),
                 "ETag": f'"{stored.etag}"',
                 "Type": "Normal",
                 "Size": len(stored.content),
                 "StorageClass": stored.headers.get("storage-class", "Standard"),
             }
             fields.append(("Contents", list(entry.items())))
-        return self.reply(request, 200, _document("ListBucketResult", fields))
+        return self.reply(request, 200, document("ListBucketResult", fields))
 
     def _serve_upload(
         self, request: Received, bucket: StoredBucket, key: str, query: dict[str, str]
@@ -285,7 +313,7 @@ class Store(Server):
             case "POST", None:
                 name = self.encode(key) if query.get("encoding-type") else key
                 fields = [("Key", name), ("UploadId", bucket.start(key, self._kept(request)))]
-                return self.reply(request, 200, _document("InitiateMultipartUploadResult", fields))
+                return self.reply(request, 200, document("InitiateMultipartUploadResult", fields))
             case "PUT", str(id):
                 parts, number = bucket.parts(key, id), request.number("partNumber", 0, 1, 10_000)
                 _check_key(bucket.uploads[key, id][0], request.header(self.prefix + _KEY))
@@ -298,22 +326,36 @@ class Store(Server):
                         raise Declined("bad_range")
                     parts[number] = source.content[span.start : span.stop]
                     return self._copied(request, "CopyPartResult", parts[number])
-                etag = checked_etag(request.body, request.header("content-md5"))
+                _, receipt = self._check_body(request)
                 parts[number] = request.body
-                return self.reply(request, headers={"etag": f'"{etag}"'})
+                return self.reply(request, headers=receipt)
             case "POST", str(id):
-                fields = [("ETag", f'"{bucket.complete(key, id, request.body, self._now()).etag}"')]
-                return self.reply(request, 200, _document("CompleteMultipartUploadResult", fields))
+                declared = request.header(self.crc64_header)
+                stored = bucket.complete(key, id, request.body, self._now(), declared)
+                fields = [("ETag", f'"{stored.etag}"'), *self.crc64_fields(stored.content)]
+                body = document("CompleteMultipartUploadResult", fields)
+                return self.reply(request, 200, body, {self.crc64_header: str(stored.crc64)})
             case "GET", str(id):
-                stored = sorted(bucket.parts(key, id).items())
-                listed = [[("PartNumber", n), ("ETag", f'"{md5(part)}"')] for n, part in stored]
-                body = _document("ListPartsResult", [("Part", entry) for entry in listed])
-                return self.reply(request, 200, body)
+                return self._list_parts(request, bucket.parts(key, id))
             case "DELETE", str(id):
                 bucket.parts(key, id)
                 del bucket.uploads[key, id]
                 return self.reply(request, 204)
         raise Declined("no_api")
+
+    def _list_parts(self, request: Received, parts: dict[int, bytes]) -> httpx.Response:
+        after = request.number("part-number-marker", 0, 0)
+        numbers, limit = sorted(n for n in parts if n > after), request.number("max-parts", 1000, 1)
+        fields: list[Any] = [
+            ("NextPartNumberMarker", max(numbers[:limit], default=0)),
+            ("IsTruncated", str(len(numbers) > limit).lower()),
+        ]
+        for number in numbers[:limit]:
+            part = parts[number]
+            entry = [("PartNumber", number), ("ETag", f'"{md5(part)}"'), ("Size", len(part))]
+            entry += [("LastModified", xml_time(self._now())), *self.crc64_fields(part)]
+            fields.append(("Part", entry))
+        return self.reply(request, 200, document("ListPartsResult", fields))
 
     def _kept(self, request: Received) -> dict[str, str]:
         own = f"{self.prefix}(meta-.+|storage-class|{_KEY})"
@@ -364,17 +406,3 @@ def _described(headers: dict[str, str], wanted: bool) -> dict[str, str]:
 def _check_key(headers: dict[str, str], given: str) -> None:
     if headers.get(_KEY, "") != given:
         raise ValueError("the customer's key is not the one with which the object was stored")
-
-
-def _xml_time(time: datetime) -> str:
-    return f"{time:%Y-%m-%dT%H:%M:%S}.000Z"
-
-
-def _document(root: str, fields: list[Any]) -> bytes:
-    return to_bytes(f'<?xml version="1.0" encoding="UTF-8"?>\n{_element(root, fields)}')
-
-
-def _element(tag: str, value: Any) -> str:
-    is_parent = isinstance(value, list)
-    inside = "".join(_element(*pair) for pair in value) if is_parent else escape(str(value), False)
-    return f"<{tag}>{inside}</{tag}>"

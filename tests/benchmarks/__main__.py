@@ -12,6 +12,7 @@ from tests.benchmarks import server, trust
 GROUPS = (
     "throttling",
     "transfers",
+    "transfer_cpu",
     "folders",
     "startup",
     "generated",

@@ -16,14 +16,14 @@ import alibabacloud_oss_v2 as oss
 import httpx
 from alibabacloud_oss_v2.aio import AsyncClient
 
-from cloudclient._buckets.parts import AT_ONCE, PART_SIZE
+from cloudclient._buckets.parts import PART_SIZE
 from tests.benchmarks import server, store, trust
 from tests.benchmarks.measure import in_new_process, in_turn, row
 from tests.benchmarks.peers import client
 from tests.vendors.stores import BUCKET, STORES
 
 PACKAGES = {"huawei": "esdk-obs-python", "alibaba": "alibabacloud-oss-v2", "kingsoft": "ks3sdk"}
-SIZE, CAP = 512, 25
+SIZE, CAP, AT_ONCE = 512, 25, 8
 FLOOR = "unsigned httpx, a client for each task"
 
 

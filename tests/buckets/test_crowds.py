@@ -1,17 +1,17 @@
-"""Many transfers at once, under one budget."""
+"""Many transfers at once, and what each may wait for."""
 
 import asyncio
 import io
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager, suppress
+from contextlib import ExitStack, asynccontextmanager
 
 import httpx
 import pytest
 
-from cloudclient import AsyncAlibabaClient, CloudError, NetworkError
-from cloudclient._transport import budget
+from cloudclient import AsyncAlibabaClient, ConfigurationError, NetworkError
+from cloudclient._buckets import parts
 from tests.buckets.test_transfers import DATA, saved
 from tests.support import KEYS
 from tests.transport.test_forks import in_children
@@ -22,6 +22,16 @@ linux = pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="it counts
 @pytest.fixture
 def cloud():
     return "alibaba"
+
+
+ROOM = 14
+TURNS = parts.TURNS.per_queue
+
+
+@pytest.fixture(autouse=True)
+def _room(part, monkeypatch):
+    """There is room for as many of the small parts here as of real ones."""
+    monkeypatch.setattr(parts, "ROOM", parts.ROOM._replace(size=ROOM * part))
 
 
 class Gate:
@@ -75,22 +85,23 @@ async def crowd(gate, calls):
         await together
 
 
-def budget_of(client):
-    connections = getattr(client, "target", client)._driver.connections
-    if hasattr(connections, "_states"):
-        return connections._states.get()[asyncio.get_running_loop()].budget
-    return connections._state.get().budget
+async def settled(count):
+    """Wait until a count that has begun to rise stays the same, and return it."""
+    await until(count)
+    seen = None
+    while seen != (seen := count()):
+        await asyncio.sleep(0.1)
+    return seen
 
 
-def queued(client):
-    with suppress(KeyError), (slots := budget_of(client).slots)._lock:
-        return sum(map(len, slots._queues.values()))
-    return 0
-
-
-def is_whole(found):
-    free = found.slots._free, found.slots._queues, found.files._value, found.transfers
-    return free == (found.slots._size, {}, budget.OPEN_FILES, set())
+async def assert_nothing_is_held(client, gate):
+    """A new crowd gets every turn and all the room."""
+    gate.waiting.clear()
+    gate.opened.clear()
+    gate.stops = lambda request: request.method == "PUT"
+    async with crowd(gate, [client.bucket("bkt").put("a", DATA) for _ in range(TURNS)]):
+        await until(lambda: len(gate.waiting) >= ROOM)
+        assert len(gate.wire.unfinished) == TURNS
 
 
 def open_in(folder):
@@ -103,37 +114,91 @@ def our_threads():
 
 
 @linux
-async def test_the_puts_of_a_client_and_its_copies_share_a_budget(gated, gate, gateway, home):
+async def test_the_puts_of_a_client_and_its_copies_share_the_limits(gated, gate, wire, home):
     buckets = gated.bucket("bkt"), gated.with_options(max_retries=0).bucket("bkt")
-    puts = [buckets[n % 2].put(str(n), saved(home / str(n), DATA)) for n in range(48)]
+    puts = [buckets[n % 2].put(str(n), saved(home / str(n), DATA[:4096])) for n in range(48)]
     async with crowd(gate, puts):
-        await until(lambda: gate.waiting and queued(gated) >= 45)  # Three may have all their parts.
-        assert len(gate.waiting) <= budget.PARTS
-        assert len(open_in(home)) <= budget.OPEN_FILES
-    assert gateway.objects("bkt") == {str(n): DATA for n in range(48)}
-    assert (is_whole(budget_of(gated)), open_in(home)) == (True, [])
+        await until(lambda: len(gate.waiting) >= ROOM)
+        assert await settled(lambda: len(gate.waiting)) == ROOM
+        assert len(open_in(home)) == len(wire.unfinished) == TURNS
+    assert wire.gateway.objects("bkt") == {str(n): DATA[:4096] for n in range(48)}
+    assert open_in(home) == []
+    await assert_nothing_is_held(gated, gate)
+
+
+@pytest.mark.parametrize("mode", ["async"])
+async def test_large_puts_go_a_few_at_a_time_in_order(bucket, wire):
+    def alter(request, answer):
+        unfinished.append(len(wire.unfinished))
+        return answer(request)
+
+    unfinished, wire.alter = [], alter
+    await asyncio.gather(*(bucket.put(str(n), DATA[:2500]) for n in range(40)))
+    starts = [int(r.url.path[1:]) for r in wire.sent if "uploads" in r.url.params]
+    assert max(unfinished) == TURNS
+    assert max(abs(number - place) for place, number in enumerate(starts)) < TURNS
+
+
+@pytest.mark.parametrize("mode", ["async"])
+async def test_open_files_take_no_thread_each(gated, gate, bucket, home):
+    await bucket.put("a", DATA)
+    before, path = set(our_threads()), saved(home / "a", DATA)
+    with ExitStack() as files:
+        puts = [
+            gated.bucket("bkt").put("b", files.enter_context(path.open("rb"))) for _ in range(60)
+        ]
+        await asyncio.gather(*(bucket.download("a", io.BytesIO()) for _ in range(60)))
+        async with crowd(gate, puts):
+            await settled(lambda: len(gate.waiting))
+            assert len(set(our_threads()) - before) <= 8
 
 
 @linux
-async def test_downloads_that_wait_hold_no_file(gated, gate, bucket, home):
-    await bucket.put("a", DATA)
+async def test_downloads_that_wait_hold_no_file(gated, gate, bucket, home, part):
+    await bucket.put("a", data := DATA[: part // 8 + 4 * part])
     gate.stops = lambda request: "if-match" in request.headers
     async with crowd(gate, [gated.bucket("bkt").download("a", home / str(n)) for n in range(40)]):
-        await until(lambda: gate.waiting and queued(gated) >= 37 and not open_in(home))
-        assert len(gate.waiting) <= budget.PARTS
-    assert [path.read_bytes() for path in home.iterdir()] == [DATA] * 40
+        await until(lambda: len(os.listdir(home)) == 40 and len(gate.waiting) >= ROOM)
+        assert await settled(lambda: len(gate.waiting)) == ROOM
+        await until(lambda: not open_in(home))
+    assert [path.read_bytes() for path in home.iterdir()] == [data] * 40
 
 
-async def test_a_source_that_waits_has_not_been_read(gated, gate, part, monkeypatch):
+async def test_a_stream_that_waits_for_room_holds_one_part(gated, gate, part):
     def source():
-        begun.append(1)
-        yield bytes(part)
+        for _ in range(9):
+            read.append(1)
+            yield bytes(part)
 
-    begun = []
-    monkeypatch.setattr(budget, "PATIENCE", 30)
-    async with crowd(gate, [gated.bucket("bkt").put("a", source()) for _ in range(40)]):
-        await until(lambda: len(gate.waiting) + queued(gated) == 40)
-        assert len(our_threads()) <= len(begun) <= budget.PARTS
+    read = []
+    async with crowd(gate, [gated.bucket("bkt").put("a", source()) for _ in range(20)]):
+        await until(lambda: len(gate.waiting) >= ROOM)
+        # Each also reads one chunk to learn that it has a second part.
+        assert await settled(lambda: len(read)) <= ROOM + 2 * 20
+
+
+@pytest.mark.parametrize("mode", ["sync"])
+@pytest.mark.parametrize("verb", ["put", "download"])
+async def test_a_progress_that_blocks_holds_up_nobody(verb, bucket, gate, gateway, home):
+    def progress(done, total):
+        if done > 1000:
+            blocked.append(1)
+            assert gate.opened.wait(30)
+
+    blocked, move = [], getattr(bucket, verb)
+    await bucket.put("a", saved(home / "a", DATA))
+    async with crowd(gate, [move("a", home / "a", progress=progress) for _ in range(3 * TURNS)]):
+        await until(lambda: len(blocked) == 3 * TURNS)
+        await bucket.put("b", DATA)
+        assert gateway.objects("bkt")["b"] == DATA
+
+
+@pytest.mark.parametrize("concurrency", [1, 3, 20])
+async def test_concurrency_is_the_parts_that_move_at_once(concurrency, gated, gate, part):
+    put = gated.bucket("bkt", concurrency=concurrency).put("a", bytes(30 * part))
+    async with crowd(gate, [put]):
+        await until(lambda: len(gate.waiting) >= concurrency)
+        assert await settled(lambda: len(gate.waiting)) == concurrency
 
 
 @pytest.mark.parametrize("connections", [100, pytest.param(300, marks=pytest.mark.endurance)])
@@ -171,21 +236,23 @@ async def test_a_stalled_bucket_holds_up_no_other(gated, gate, gateway, home, pa
     gate.stops = lambda request: request.method == "PUT" and request.url.host.startswith("bkt")
     stalled, small = gated.bucket("bkt"), saved(home / "a", b"small")
     async with crowd(gate, [stalled.put("a", bytes(5 * part)) for _ in range(20)]):
-        await until(lambda: queued(gated) >= 17)
+        await until(lambda: len(gate.waiting) == ROOM)
         async with crowd(gate, [stalled.put("a", small) for _ in range(20)]):
-            await until(lambda: budget_of(gated).slots._free < budget_of(gated).shares)
+            await until(lambda: len(gate.waiting) == ROOM + 20)  # Small files wait for no room.
             await gated.bucket("other").put("a", DATA)
             assert gateway.objects("other") == {"a": DATA}
 
 
 async def test_a_tenant_with_a_stalled_provider_holds_up_no_other(client, bucket, gate, gateway):
     def provider():
+        asked.set()
         assert gate.opened.wait(30)
         return KEYS
 
+    asked = threading.Event()
     stalled = client.with_options(credentials=provider).bucket("bkt")
     async with crowd(gate, [stalled.put("late", DATA) for _ in range(20)]):
-        await until(lambda: queued(client) >= 7)
+        await until(asked.is_set)
         await bucket.put("a", DATA)
         assert gateway.objects("bkt") == {"a": DATA}
 
@@ -195,15 +262,30 @@ async def test_closing_lets_a_cancelled_gather_tidy_up(gated, gate, bucket, wire
     await bucket.put("a", DATA)
     gate.stops = lambda request: request.method in ("PUT", "GET", "DELETE")
     bucket = gated.bucket("bkt")
-    calls = [c for n in "bcd" for c in (bucket.put(n, DATA), bucket.download("a", home / n))]
+    calls = [c for n in "bc" for c in (bucket.put(n, DATA), bucket.download("a", home / n))]
     together = asyncio.gather(asyncio.sleep(60), *calls)
-    await until(lambda: len({r.url.path for r in gate.waiting if r.method == "PUT"}) == 3)
-    await until(lambda: len(wire.unfinished) == len(os.listdir(home)) == 3)
+    await until(lambda: len({r.url.path for r in gate.waiting if r.method == "PUT"}) == 2)
+    await until(lambda: len(wire.unfinished) == len(os.listdir(home)) == 2)
     together.cancel()
     await asyncio.wait([together])
     asyncio.get_running_loop().call_later(0.05, gate.opened.set)
     await gated.aclose()
     assert (wire.unfinished, os.listdir(home), bool(together.exception())) == ({}, [], True)
+
+
+@pytest.mark.parametrize("mode", ["async"])
+async def test_when_one_of_a_gather_raises_closing_aborts_the_rest(gated, gate, wire):
+    async def fail():
+        await until(lambda: len(gate.waiting) > 8)
+        raise ZeroDivisionError
+
+    puts = [asyncio.ensure_future(gated.bucket("bkt").put(str(n), DATA)) for n in range(300)]
+    with pytest.raises(ZeroDivisionError):
+        async with gated:
+            await asyncio.gather(*puts, fail())
+    assert wire.unfinished == {}
+    ends = await asyncio.gather(*puts, return_exceptions=True)
+    assert {type(end) for end in ends if isinstance(end, BaseException)} == {ConfigurationError}
 
 
 @pytest.mark.parametrize(
@@ -229,34 +311,27 @@ async def test_more_copies_than_connections(copies, connections, mode, gate, mak
 
 async def test_total_timeout_limits_the_wait_for_room(gated, gate, wire):
     async with crowd(gate, [gated.bucket("bkt").put("a", DATA) for _ in range(5)]):
-        await until(lambda: len(gate.waiting) >= budget.PARTS - 2)
+        await until(lambda: len(gate.waiting) >= ROOM - 2)
         with pytest.raises(NetworkError, match=r"other transfers \(total_timeout=0.05\)"):
             await gated.with_options(total_timeout=0.05).bucket("bkt").put("b", DATA)
-    assert (is_whole(budget_of(gated)), wire.unfinished) == (True, {})
+    assert wire.unfinished == {}
+    await assert_nothing_is_held(gated, gate)
 
 
-@pytest.mark.parametrize("stays_open", [True, False])
-async def test_a_file_that_is_replaced_is_never_mixed(stays_open, bucket, wire, home, monkeypatch):
+async def test_a_file_that_is_replaced_is_never_mixed(bucket, wire, home):
     def alter(request, answer):
         if "uploads" in request.url.params:
             saved(home / "new", DATA[::-1]).replace(home / "a")
         return answer(request)
 
-    monkeypatch.setattr(budget, "OPEN_FILES", int(stays_open))
     wire.alter = alter
-    if stays_open:
-        await bucket.put("a", saved(home / "a", DATA))
-    else:
-        with pytest.raises(CloudError, match="or content during"):
-            await bucket.put("a", saved(home / "a", DATA))
-    assert (wire.gateway.objects("bkt"), wire.unfinished) == ({"a": DATA} if stays_open else {}, {})
+    await bucket.put("a", saved(home / "a", DATA))
+    assert wire.gateway.objects("bkt") == {"a": DATA}
 
 
 @linux
 @pytest.mark.parametrize("count", [20, pytest.param(330, marks=pytest.mark.endurance)])
-async def test_a_crowd_that_is_stopped_halfway_leaves_nothing(
-    count, mode, client, bucket, gate, wire, home
-):
+async def test_a_crowd_that_is_stopped_halfway_leaves_nothing(count, mode, gated, gate, wire, home):
     def progress(done, total):
         moved.append(done)
         if mode == "sync" and len(moved) > 6 * count:
@@ -265,7 +340,8 @@ async def test_a_crowd_that_is_stopped_halfway_leaves_nothing(
             for task in tasks:
                 asyncio.get_running_loop().call_soon(task.cancel)
 
-    moved, data = [], DATA * 4
+    moved, data, bucket = [], DATA * 4, gated.bucket("bkt")
+    gate.opened.set()
     await bucket.put("a", path := saved(home / "a", data))
     tasks = [
         asyncio.ensure_future(call)
@@ -282,7 +358,8 @@ async def test_a_crowd_that_is_stopped_halfway_leaves_nothing(
     await until(lambda: not our_threads() and not open_in(home))
     kept = [*wire.gateway.objects("bkt").values(), *(p.read_bytes() for p in home.iterdir())]
     assert kept == [data] * (2 + len(ends) - len(errors))
-    assert (wire.unfinished, is_whole(budget_of(client))) == ({}, True)
+    assert wire.unfinished == {}
+    await assert_nothing_is_held(gated, gate)
 
 
 @pytest.mark.parametrize("mode", ["async"])
@@ -301,11 +378,11 @@ async def test_only_a_second_cancel_cuts_off_an_abort(cancels, gated, gate, wire
         gate.opened.set()
     await asyncio.wait([put])
     assert (put.cancelled(), len(wire.unfinished)) == (True, cancels - 1)
-    assert "parts may remain" in caplog.text
+    assert ("parts may remain" in caplog.text) == (cancels == 2)
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
-async def test_a_child_has_a_budget_of_its_own(mode, gated, gate):
+async def test_a_child_has_limits_of_its_own(mode, gated, gate):
     def child():
         gate.stops = lambda request: False
         if mode == "sync":
@@ -313,12 +390,12 @@ async def test_a_child_has_a_budget_of_its_own(mode, gated, gate):
         return asyncio.run(gated.bucket("bkt").put("b", DATA)).size
 
     async with crowd(gate, [gated.bucket("bkt").put("a", DATA) for _ in range(5)]):
-        await until(lambda: len(gate.waiting) >= budget.PARTS - 2)
+        await until(lambda: len(gate.waiting) >= ROOM - 2)
         await asyncio.sleep(0.05)
         assert await asyncio.to_thread(in_children, child) == [5000]
 
 
-def test_each_event_loop_has_a_budget_of_its_own(wire):
+def test_each_event_loop_has_limits_of_its_own(wire):
     async def work(name):
         await asyncio.gather(*(bucket.put(f"{name}{n}", DATA[:2500]) for n in range(8)))
 

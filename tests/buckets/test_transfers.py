@@ -6,6 +6,7 @@ import os
 import random
 import threading
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import httpx
@@ -13,6 +14,7 @@ import pytest
 
 from cloudclient import CloudError, ConflictError, NetworkError, NotFoundError, ServerError
 from cloudclient._buckets import parts
+from cloudclient._buckets.upload import stream_part_size
 from cloudclient.testing import Fault
 from tests.servers import serve
 
@@ -116,16 +118,12 @@ async def test_a_source_is_read_off_the_loop_and_not_far_ahead(bucket, wire, par
             yield bytes(part)
 
     assert (await bucket.put("a", source())).size == 40 * part
-    assert (max(ahead) <= parts.AT_ONCE, threading.current_thread() in threads) == (True, False)
+    assert (max(ahead) <= 8, threading.current_thread() in threads) == (True, False)
 
 
-def test_any_size_fits_in_ten_thousand_parts(monkeypatch):
-    monkeypatch.setattr(parts, "PART_SIZE", 1)
-    for size in (None, 500_001):
-        cutter = parts.Cutter(size)
-        cutter.feed(bytes(500_001))
-        cut = [*iter(cutter.take, b"")]
-        assert (len(cut) <= 10_000, sum(map(len, cut))) == (True, 500_001)
+@pytest.mark.parametrize("total", [None, 500_001])
+def test_any_size_fits_in_ten_thousand_parts(total):
+    assert sum(stream_part_size(1, number, total) for number in range(1, 10_001)) >= 500_001
 
 
 async def test_only_the_failed_part_is_sent_again(bucket, wire, home):
@@ -196,7 +194,8 @@ async def test_a_completion_whose_reply_is_lost(replaced, bucket, wire):
         response = answer(request)
         if is_completion(request) and response.is_success:
             if replaced:
-                wire.gateway._account.buckets["bkt"].objects["a"].etag = "another"
+                objects = wire.gateway._account.buckets["bkt"].objects
+                objects["a"] = replace(objects["a"], etag="another", content=DATA[::-1])
             raise httpx.ReadError("lost")
         return response
 

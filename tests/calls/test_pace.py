@@ -278,3 +278,18 @@ def test_a_fork_while_callers_wait_for_their_turn(gateway):
         assert in_children(lambda: (waiting(), len(client.vpcs.list()))) == [(False, 0)]
         lifted.set()
         assert [len(call.result()) for call in calls] == [0] * 5
+
+
+def test_a_call_that_is_refused_to_the_end_has_twenty_more_attempts():
+    class OneGetsThrough(Cloud):
+        def admits(self, request):
+            sent[request.url.path] += 1
+            return request.url.path == "/lucky" and sent["/lucky"] == 2
+
+    async def work():
+        client, paths = OneGetsThrough("huawei", None).client(), iter(["/lucky", "/unlucky"])
+        return await fan_out(lambda: client.request("GET", next(paths), service="ecs"), 2)
+
+    sent = Counter()
+    assert len(seeded(1, work())) == 1
+    assert 3 < sent["/unlucky"] <= 3 + 20

@@ -19,7 +19,7 @@ from cloudclient import (
     NetworkError,
     ResponseError,
 )
-from cloudclient._transport import pool
+from cloudclient._transport import asyncio_sockets, pool, sockets
 from cloudclient._transport.tls import ssl_context
 from tests.servers import EMPTY_LIST, serve, unused_url
 from tests.support import KEYS, PROJECT, TEMPORARY, everything_shown
@@ -233,3 +233,47 @@ async def test_redirects_are_never_followed(make_client, make_http, own_client):
             with pytest.raises(ResponseError, match="redirect"):
                 await make_client("huawei", endpoint=server.url, http=http).vpcs.list()
     assert elsewhere.accepted == []
+
+
+async def test_httpx_sends_through_our_backend(make_client, mode, monkeypatch):
+    """It does so only as long as its transports keep httpcore in the private `_pool`."""
+    backend = sockets.ThreadBackend if mode == "sync" else asyncio_sockets.AsyncioBackend
+    connect, ports = backend.connect_tcp, []
+    spy = lambda self, **where: ports.append(where["port"]) or connect(self, **where)  # noqa: E731
+    monkeypatch.setattr(backend, "connect_tcp", spy)
+    with serve() as server:
+        await make_client("huawei", endpoint=server.url).vpcs.list()
+    assert ports == [server.server_address[1]]
+
+
+async def test_a_connection_that_the_server_has_closed_is_not_used(make_client, maybe_tls):
+    with serve(lambda connection, *_: connection.sendall(EMPTY_LIST) or True, maybe_tls) as server:
+        client = make_client("huawei", endpoint=server.url, max_retries=0)
+        for _ in range(2):
+            await client.vpcs.list()
+            assert await asyncio.to_thread(server.all_closed)
+    assert len(server.accepted) == 2
+
+
+async def test_the_next_address_is_tried(make_client, monkeypatch):
+    with serve() as server:
+        ports = httpx.URL(unused_url()).port, server.server_address[1]
+        found = [(socket.AF_INET, socket.SOCK_STREAM, 6, "", ("127.0.0.1", port)) for port in ports]
+        monkeypatch.setattr(socket, "getaddrinfo", lambda *asked, **options: found)
+        client = make_client("huawei", endpoint="http://localhost:1", max_retries=0)
+        assert len(await client.vpcs.list()) == 0
+
+
+async def test_closing_the_client_ends_a_reply_and_does_not_cut_it_short(make_client, maybe_tls):
+    def begin(connection, head, body):
+        connection.sendall(b'HTTP/1.1 200 OK\r\n\r\n{"vpcs":[]}')
+        begun.set()
+
+    begun = threading.Event()
+    with serve(begin, maybe_tls) as server:
+        client = make_client("huawei", endpoint=server.url, max_retries=0, timeout=None)
+        call = asyncio.ensure_future(client.vpcs.list())
+        await asyncio.to_thread(begun.wait, 10)
+        await client.aclose()
+        with pytest.raises(NetworkError):
+            await call

@@ -43,7 +43,7 @@ def test_connections_end_with_their_loop(maybe_tls):
         for _ in range(3):
             asyncio.run(client.vpcs.list())
             assert server.all_closed()
-    assert len(client._driver.connections._states.get()) == 1
+    assert len(client._driver.connections._loops.get()) == 1
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")

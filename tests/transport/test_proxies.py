@@ -67,3 +67,13 @@ def test_what_no_proxy_covers(entry, url, direct, monkeypatch):
     monkeypatch.setenv("NO_PROXY", entry)
     expected = None if direct else ("HTTPS_PROXY", "http://127.0.0.1:1")
     assert Proxies().choose(httpx.URL(url)) == expected
+
+
+async def test_tls_through_a_proxy_that_speaks_tls(make_client, tls, monkeypatch):
+    with serve(tls=tls) as server, serve(proxy_to(server.url), tls) as proxy:
+        monkeypatch.setenv("HTTPS_PROXY", proxy.url.replace("://", "://user:word@"))
+        client = make_client("huawei", endpoint=server.url)
+        for _ in range(2):
+            await client.vpcs.list()
+    assert len(server.heads) == 2
+    assert [b"Basic dXNlcjp3b3Jk" in head for head in proxy.heads] == [True]

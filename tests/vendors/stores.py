@@ -146,7 +146,7 @@ def done(result):
 
 
 class Ks3:
-    def __init__(self, url, checks=True):
+    def __init__(self, url):
         self.parts = {}
         url = httpx.URL(url)
         self.client = ks3.connection.Connection(
@@ -155,7 +155,6 @@ class Ks3:
             url.host,
             url.port,
             is_secure=url.scheme == "https",
-            enable_crc=checks,
             calling_format=ks3.connection.PathCallingFormat(),
         )
         self.bucket = self.client.get_bucket(BUCKET)

@@ -11,7 +11,7 @@ from cloudclient._calls.xml_reply import parse_xml
 from cloudclient._signing.encoding import parse_query
 from cloudclient.testing._serving import serving
 from tests.support import KEYS, REGIONS
-from tests.vendors.stores import BUCKET, STORES, Ks3
+from tests.vendors.stores import BUCKET, STORES
 
 SOME_KEYS = ["a.html", "a b+c%20?#&=.txt", "a//b", "网/络", "<a>'\"", "~*()"]
 LARGE = random.Random(1).randbytes(20 * 1024 * 1024)
@@ -30,8 +30,8 @@ def sides(cloud, gateway, sent):
         serving(lambda request: sent.append(request) or gateway._handle(request)) as url,
         kind(KEYS, region=REGIONS[cloud], endpoint=url) as client,
     ):
-        # The gateway keeps no CRC, and Kingsoft's SDK cannot do without one that it checks.
-        theirs = Ks3(url, checks=False) if cloud == "kingsoft" else STORES[cloud](url)
+        theirs = STORES[cloud](url)
+        theirs.checks = True  # Only Huawei's SDK needs to be told to check CRCs.
         theirs.parts = {"part_size": 8 * 1024 * 1024}  # KS3's are 100 MiB by default.
         yield client.bucket(BUCKET), theirs
 

@@ -34,10 +34,12 @@ def store_at(endpoints: Endpoints) -> Store:
     return Store(
         "oss",
         "x-oss-",
+        "x-oss-hash-crc64ecma",
         url,
         lambda bucket: OssScheme(endpoints.region, bucket),
         # Without it, OSS answers a range that passes the end with the whole object.
         range_headers={"x-oss-range-behavior": "standard"},
+        range_has_whole_crc64=True,
         key_query=[("encoding-type", "url")],
         completion_headers=["-object-acl"],
         check_headers=_check_headers,

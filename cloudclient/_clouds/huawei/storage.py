@@ -18,6 +18,7 @@ def store_at(endpoints: Endpoints) -> Store:
     return Store(
         "obs",
         "x-obs-",
+        "x-obs-checksum-crc64ecma",
         url,
         ObsScheme,
         encodes_metadata=True,

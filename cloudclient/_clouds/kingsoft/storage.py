@@ -29,7 +29,13 @@ def store_at(endpoints: Endpoints) -> Store:
             place = region.lower().replace("_", "-") if "_" in region else f"cn-{region.lower()}"
         return endpoints.url("ks3", f"https://ks3-{_PLACES.get(region, place)}.ksyuncs.com")
 
-    # Kingsoft's own SDK never asks for encoded keys, and would not decode them.
     return Store(
-        "ks3", "x-kss-", url, Ks3Scheme, encodes_listings=False, completion_headers=["^kss-"]
+        "ks3",
+        "x-kss-",
+        "x-kss-checksum-crc64ecma",
+        url,
+        Ks3Scheme,
+        encodes_listings=False,  # Its own SDK never asks for encoded keys, nor decodes them.
+        etag_tells_parts=False,
+        completion_headers=["^kss-"],
     )

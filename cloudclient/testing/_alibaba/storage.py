@@ -10,7 +10,7 @@ from .._store import Store, StoreClaim
 
 
 class Oss(Store):
-    prefix = "x-oss-"
+    prefix, crc64_header = "x-oss-", "x-oss-hash-crc64ecma"
 
     def claims(self, request: Received) -> bool:
         in_url = "x-oss-credential" in request.params

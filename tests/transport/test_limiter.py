@@ -100,12 +100,13 @@ async def test_a_call_inside_the_only_stream_is_refused_at_once():
             assert len(await client.vpcs.list()) == 0
 
 
-async def test_from_another_task_it_is_refused_once_the_stream_has_stalled(make_client):
+@pytest.mark.parametrize("mode", ["async"])
+async def test_from_another_task_it_waits_as_long_as_it_may(make_client):
     with serve(answer) as server:
-        client = make_client("huawei", endpoint=server.url, max_connections=1, timeout=0.5)
+        client = make_client("huawei", endpoint=server.url, max_connections=1)
         async with client.stream("GET", "/file", service="vpc"):
-            with pytest.raises(ConfigurationError, match="max_connections=1"):
-                await asyncio.gather(client.vpcs.list())
+            with pytest.raises(NetworkError, match="waiting for a connection"):
+                await asyncio.gather(client.with_options(total_timeout=0.1).vpcs.list())
 
 
 def test_a_call_waits_for_a_stream_that_is_being_read():

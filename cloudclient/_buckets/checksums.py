@@ -1,0 +1,88 @@
+"""The hashes by which we and a store check each other: MD5 on the way in, CRC-64 on the way out."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import re
+from collections.abc import Iterable
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from fastcrc.crc64 import xz as crc64  # What the stores call "crc64ecma" is CRC-64/XZ.
+
+from .._calls.flow import Blocking, Flow
+from .._errors import ResponseError
+
+__all__ = ["crc64"]
+
+_QUICK_TO_HASH = 256 * 1024
+
+# Polynomials over GF(2), in the CRC's own order of bits: the highest bit stands for 1.
+_ONE, _X_TO_THE_8, _GENERATOR = 1 << 63, 1 << 55, 0xC96C5795D7870F42
+
+
+class Hashed(NamedTuple):
+    """Bytes to send, with their hashes."""
+
+    data: bytes
+    md5: bytes
+    crc64: int
+
+    @property
+    def header(self) -> dict[str, bytes]:
+        """The header by which the store checks them."""
+        return {"content-md5": base64.b64encode(self.md5)}
+
+
+def hashed(data: bytes) -> Hashed:
+    return Hashed(data, md5(data), crc64(data))
+
+
+def hashing(data: bytes) -> Flow[Hashed]:
+    """Hash in a thread, unless that would take longer than the hashing."""
+    return hashed(data) if len(data) <= _QUICK_TO_HASH else (yield Blocking(partial(hashed, data)))
+
+
+def md5(data: bytes) -> bytes:
+    return hashlib.md5(data, usedforsecurity=False).digest()
+
+
+def parse_crc64(text: str | None) -> int | None:
+    """Read a CRC as the stores write it. Zero is a value: that of an empty object."""
+    return int(text) if text and re.fullmatch(r"\s*[0-9]{1,20}\s*", text) else None
+
+
+def mismatch(key: str, stated: int, other: str, actual: int) -> ResponseError:
+    return ResponseError(
+        f"The store gives {key!r} the CRC-64 {stated}, but that of {other} is {actual}. "
+        "To skip this check, use client.bucket(name, checksums=False)."
+    )
+
+
+def joined_crc64(parts: Iterable[tuple[int, int]]) -> int:
+    """Return the CRC of the whole, from the length and the CRC of each part in order."""
+    whole = 0
+    for length, crc in parts:
+        whole = (_times(whole, _shift(length)) if whole else 0) ^ crc
+    return whole
+
+
+@lru_cache(maxsize=64)
+def _shift(length: int) -> int:
+    """Return x to the power of the bits in `length` bytes."""
+    power, square = _ONE, _X_TO_THE_8
+    while length:
+        if length & 1:
+            power = _times(power, square)
+        square, length = _times(square, square), length >> 1
+    return power
+
+
+def _times(a: int, b: int) -> int:
+    product = 0
+    for bit in reversed(range(64)):
+        if a >> bit & 1:
+            product ^= b
+        b = b >> 1 ^ (_GENERATOR if b & 1 else 0)
+    return product

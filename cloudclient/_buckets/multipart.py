@@ -1,0 +1,185 @@
+"""The requests of an upload in parts, for a `put` or a `copy`."""
+
+from __future__ import annotations
+
+import logging
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from html import escape
+from typing import Any, NamedTuple, TypeVar
+
+from .._calls.flow import Flow, Shielded
+from .._calls.reply import Reply
+from .._calls.xml_reply import legible, parse_xml
+from .._errors import APIError, CloudError
+from .._signing.encoding import Pairs
+from .checksums import Hashed, md5
+from .new_object import NewObject, Receipt
+from .parts import Transfer
+from .reading import Reader
+
+T = TypeVar("T")
+
+# The user's headers go with the request that starts the upload. These go with more.
+_FOR_PAYER = r"-request-payer"
+_FOR_ACCESS = rf"-customer-|{_FOR_PAYER}"
+_FOR_PARTS = rf"{_FOR_ACCESS}|-traffic-limit"
+_FOR_COMPLETION = rf"^if-|-forbid-overwrite|{_FOR_PAYER}"
+
+_log = logging.getLogger("cloudclient")
+
+
+class StoredPart(NamedTuple):
+    etag: str
+    size: int
+
+
+class MultipartUpload:
+    def __init__(self, target: NewObject, transfer: Transfer) -> None:
+        self.id = ""
+        """Set for as long as the upload is ours to complete or abort."""
+        self.parts: dict[int, StoredPart] = {}
+        self._target, self._transfer, self._store = target, transfer, target.bucket.store
+        self._only_at_the_end = "|".join(["-callback", *self._store.completion_headers])
+        self._may_have_started = False
+        self._abort_failure: CloudError | None = None
+
+    def start(self) -> Flow[None]:
+        yield Shielded(self._initiate())  # Only its reply names the upload, for an abort.
+
+    def put_part(self, number: int, part: Hashed) -> Flow[None]:
+        receipt = yield from self.send_part(
+            "UploadPart", number, self._target.receipt, part.header, content=part.data
+        )
+        self.parts[number] = StoredPart(receipt.etag, len(part.data))
+
+    def send_part(
+        self,
+        action: str,
+        number: int,
+        parse: Callable[[Reply], Receipt],
+        headers: dict[str, bytes],
+        **options: Any,
+    ) -> Flow[Receipt]:
+        query = [("partNumber", str(number)), ("uploadId", self.id)]
+        headers = self._target.headers_like(_FOR_PARTS) | headers
+        return self._send(action, "PUT", parse, query, headers, transfer=True, **options)
+
+    def complete(self, crc64: int | None) -> Flow[Receipt]:
+        """Join the parts, which should make an object with this CRC."""
+        listed = "".join(
+            f'<Part><PartNumber>{number}</PartNumber><ETag>"{escape(part.etag)}"</ETag></Part>'
+            for number, part in sorted(self.parts.items())
+        )
+        headers = self._target.headers_like(f"{_FOR_COMPLETION}|{self._only_at_the_end}")
+        receipt: Receipt | None
+        try:
+            receipt = yield from self._send(
+                "CompleteMultipartUpload",
+                "POST",
+                self._completed,
+                [("uploadId", self.id), *self._store.key_query],
+                {"content-type": b"application/xml", **headers},
+                content=f"<CompleteMultipartUpload>{listed}</CompleteMultipartUpload>".encode(),
+                transfer=True,
+                check=True,
+            )
+        except APIError as error:
+            # An attempt whose reply was lost may have completed it.
+            is_in_doubt = error.code == "NoSuchUpload" and error.may_have_acted
+            if not (is_in_doubt and (receipt := (yield from self._find_object(crc64)))):
+                raise
+        self.id = ""
+        return receipt
+
+    def abort(self) -> Flow[None]:
+        if not self.id:
+            return
+        query, headers = [("uploadId", self.id)], self._target.headers_like(_FOR_PAYER)
+        try:
+            yield from self._target.bucket.send(
+                "AbortMultipartUpload", "DELETE", self._target.path, bool, query, headers
+            )
+        except CloudError as error:
+            if getattr(error, "code", "") != "NoSuchUpload":
+                self._abort_failure = error
+                return
+        self.id = ""
+
+    def warn_if_left(self) -> None:
+        if self.id and (failure := self._abort_failure):
+            _log.warning(
+                "The upload %s could not be aborted, so parts remain: %s", self.id, failure
+            )
+        elif self.id:
+            _log.warning("The abort of the upload %s was cut off, so parts may remain.", self.id)
+        elif self._may_have_started:
+            _log.warning(
+                "No reply came to the start of an upload of %r, so an empty one may remain.",
+                self._target.key,
+            )
+
+    def _initiate(self) -> Flow[None]:
+        query = [("uploads", ""), *self._store.key_query]
+        later = self._target.headers_like(self._only_at_the_end)
+        headers = {name: value for name, value in self._target.headers.items() if name not in later}
+        self._may_have_started = True
+        try:
+            self.id = yield from self._send(
+                "InitiateMultipartUpload", "POST", _upload_id, query, headers
+            )
+        except CloudError as error:
+            self._may_have_started = error.may_have_acted
+            raise
+        self._may_have_started = False
+
+    def _send(
+        self,
+        action: str,
+        method: str,
+        parse: Callable[[Reply], T],
+        query: Pairs,
+        headers: dict[str, bytes],
+        **options: Any,
+    ) -> Flow[T]:
+        target, deadline = self._target, self._transfer.stall_deadline()
+        asked = target.path, parse, query, headers
+        return target.bucket.send(action, method, *asked, deadline=deadline, **options)
+
+    def _completed(self, reply: Reply) -> Receipt:
+        if not reply.body.lstrip().startswith(b"<"):
+            reply.json()  # A callback's answer, which is any JSON, stands in for the store's.
+            return self._target.receipt(reply)
+        root = parse_xml(legible(reply.body))
+        if root.tag != "CompleteMultipartUploadResult":
+            raise ValueError("it is not a CompleteMultipartUploadResult")
+        etag, crc64 = root.findtext("ETag") or None, root.findtext("ChecksumCRC64ECMA")
+        return self._target.receipt(reply, etag, crc64)
+
+    def _find_object(self, crc64: int | None) -> Flow[Receipt | None]:
+        """Return the object at the key, if it is the one that these parts make."""
+        access = {n: v.decode() for n, v in self._target.headers_like(_FOR_ACCESS).items()}
+        with suppress(CloudError):
+            found = yield from Reader(self._target.bucket, self._target.key, access).head()
+            if not found.etag:
+                return None
+            is_ours = found.etag.lower() in self._possible_etags()
+            if not self._store.etag_tells_parts and crc64 is not None:
+                size = sum(part.size for part in self.parts.values())
+                is_ours |= (found.size, found.crc64) == (size, crc64)
+            if is_ours:
+                return Receipt(found.etag, found.version_id, found.crc64)
+        return None
+
+    def _possible_etags(self) -> list[str]:
+        """Return the ETags that these parts make: of their digests, or on OSS of their text."""
+        text = "".join(part.etag for _, part in sorted(self.parts.items()))
+        digests = bytes.fromhex(text) if re.fullmatch("([0-9A-Fa-f]{32})+", text) else b""
+        return [f"{md5(data).hex()}-{len(self.parts)}" for data in (digests, text.encode())]
+
+
+def _upload_id(reply: Reply) -> str:
+    if found := parse_xml(legible(reply.body)).findtext("UploadId", "").strip():
+        return found
+    raise ValueError("it has no UploadId")

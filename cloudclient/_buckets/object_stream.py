@@ -1,0 +1,118 @@
+"""An object as a stream, which goes on over another connection if it breaks off."""
+
+from __future__ import annotations
+
+from collections.abc import AsyncIterator, Iterator
+from typing import Any
+
+from .._calls.flow import Flow, Resumable, Sleep
+from .._calls.retries import wait_before
+from .._errors import APIError, NetworkError, ResponseError
+from .checksums import crc64, mismatch
+from .objects import Description, ObjectInfo, description
+from .reading import Piece, Reader, check_length
+
+
+def open_stream(reader: Reader, start: int | None, end: int | None) -> Flow[ObjectStream]:
+    return ObjectStream(reader, (yield from reader.read(start, end, streamed=True)))
+
+
+class ObjectStream(Resumable):
+    """The bytes of an object as they were stored, in chunks for `for` or `async for`."""
+
+    info: ObjectInfo
+    """Of the whole object, even if a range was asked for.
+
+    If the reply does not state its length, `size` is 0 until the last chunk has been read.
+    """
+
+    def __init__(self, reader: Reader, first: Piece) -> None:
+        self.info, self._reader, self._first = reader.info(), reader, first
+        self._length, is_whole = first.length, first.length == reader.size
+        self._description: Description | None = None
+        """What a copy keeps. None for a slice, which it does not describe."""
+        if is_whole:
+            self._description = description(reader.bucket.store, reader.headers.raw)
+        self._expected = (
+            first.stated_crc64 if is_whole and reader.bucket.options.checksums else None
+        )
+        self._count = self._crc64 = 0
+        self._breaks: list[int] = []
+
+    def __iter__(self) -> Iterator[bytes]:
+        piece = self._start()
+        while piece.unread:
+            try:
+                for chunk in piece.unread.iter_raw():
+                    yield self._counted(chunk)
+                break
+            except NetworkError as error:
+                piece = self._resume(error)
+        if piece.content:
+            yield self._counted(piece.content)
+        if (doubt := self._doubt()) and self._ask_if_recoded() is not True:
+            raise doubt
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        piece = self._start()
+        while piece.unread:
+            try:
+                async for chunk in piece.unread.aiter_raw():
+                    yield self._counted(chunk)
+                break
+            except NetworkError as error:
+                piece = await self._resume(error)
+        if piece.content:
+            yield self._counted(piece.content)
+        if (doubt := self._doubt()) and not (self._run and await self._ask_if_recoded()):
+            raise doubt
+
+    def _start(self) -> Piece:
+        self._count = self._crc64 = 0
+        return self._first
+
+    def _counted(self, chunk: bytes) -> bytes:
+        self._count += len(chunk)
+        if self._expected is not None:
+            self._crc64 = crc64(chunk, self._crc64)
+        return chunk
+
+    def _doubt(self) -> ResponseError | None:
+        """At the end, raise if bytes are missing, and return an error if the CRC is another."""
+        check_length(self._count, self._length)
+        if self._first.length is None:
+            self.info = self.info.model_copy(update={"size": self._count})
+        if self._expected is None or self._expected == self._crc64:
+            return None
+        return mismatch(self._reader.key, self._expected, "what was read", self._crc64)
+
+    def _ask_if_recoded(self) -> Any:
+        return self._run and self._run(self._reader.was_recoded())
+
+    def _resume(self, error: NetworkError) -> Any:
+        """Have the driver open the rest."""
+        if not self._run or self._count == self._length:
+            raise error
+        return self._run(self._read_on(error))
+
+    def _read_on(self, error: NetworkError) -> Flow[Piece]:
+        """Return the rest, or raise why it broke off. Only breaks at one byte count as retries."""
+        reader, start, retry = self._reader, self._first.start, self._breaks.count(self._count)
+        self._breaks.append(self._count)
+        if self.info.etag and not reader.is_processed and retry < reader.bucket.caller.max_retries:
+            if retry:
+                yield Sleep(wait_before(retry - 1, None))
+            end = None if self._length is None else start + self._length
+            try:
+                rest = yield from reader.read_range(start + self._count, end, streamed=True)
+            except ResponseError:  # As from a proxy that serves no ranges.
+                raise error from error.__cause__
+            except APIError as refusal:
+                if refusal.status_code != 416:
+                    raise
+            else:
+                # A proxy may have unpacked one reply and not the other.
+                if rest.encoding == self._first.encoding:
+                    self._length = None if rest.length is None else self._count + rest.length
+                    return rest
+        raise error

@@ -1,0 +1,78 @@
+"""Request bodies that are streams: looking ahead in one, reading one, and sending in slices."""
+
+from __future__ import annotations
+
+from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator
+from contextlib import closing
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import httpx
+
+from .._time import Deadline
+from .threads import Workers
+
+SLICE = 128 * 1024
+
+
+def sync_stream(stream: Any) -> Any:
+    if not isinstance(stream, Iterable):
+        raise TypeError("An async stream can be sent only by an async client.")
+    return stream
+
+
+def async_stream(stream: Any) -> Any:
+    return stream if isinstance(stream, AsyncIterable) else _InThreads(stream)
+
+
+class _InThreads(httpx.AsyncByteStream):
+    """A file or another sync stream, whose reads would block the event loop."""
+
+    def __init__(self, stream: Iterable[bytes]) -> None:
+        self._stream = stream
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        chunks = iter(self._stream)
+        with closing(Workers(1)) as thread:
+            while (chunk := await thread.run(partial(next, chunks, None))) is not None:
+                yield chunk
+
+
+class Slices(httpx.SyncByteStream, httpx.AsyncByteStream):
+    """A body in slices. httpx times each one, so only an upload that stalls times out."""
+
+    def __init__(self, body: bytes, deadline: Deadline) -> None:
+        self._body, self._deadline = body, deadline
+
+    def __iter__(self) -> Iterator[bytes]:
+        for start in range(0, len(self._body), SLICE):
+            self._deadline.note_progress(upload_size=len(self._body))
+            yield self._body[start : start + SLICE]
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        for piece in self:
+            yield piece
+
+
+def peek(stream: Any, size: int) -> bytes | Iterable[bytes]:
+    head, chunks = bytearray(), iter(sync_stream(stream))
+    for chunk in chunks:
+        head += chunk
+        if len(head) > size:
+            return chain([bytes(head)], chunks)
+    return bytes(head)
+
+
+async def apeek(stream: Any, size: int) -> bytes | AsyncIterable[bytes]:
+    async def whole() -> AsyncIterator[bytes]:
+        yield bytes(head)
+        async for chunk in chunks:
+            yield chunk
+
+    head, chunks = bytearray(), aiter(async_stream(stream))
+    async for chunk in chunks:
+        head += chunk
+        if len(head) > size:
+            return whole()
+    return bytes(head)

@@ -1,0 +1,122 @@
+"""A connection: an httpx client that holds a single socket, or else the user's own client."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import httpx
+
+from .._errors import ConfigurationError
+from .proxies import Proxy
+from .threads import running_loop
+
+if TYPE_CHECKING:
+    import ssl
+
+    from .sockets import Backend
+
+H = TypeVar("H", httpx.Client, httpx.AsyncClient)
+
+
+@dataclass(slots=True, repr=False, eq=False)
+class Connection(Generic[H]):
+    client: H
+    backend: Backend | None = None
+    """The owner of the socket. Under trio and on the user's client, that is httpcore."""
+    is_given: bool = False
+    """Whether the client is the user's `http_client`."""
+    stream: Any = None
+    """httpcore's handle on the socket, once a reply has come over it."""
+    direct: Any = None
+    """httpcore's connection, if there is no proxy. It never reconnects, as httpcore's pools do."""
+
+    def is_usable(self) -> bool:
+        """Say whether this idle connection can carry another request."""
+        if self.backend and self.backend.aborted:
+            return False
+        return not self.direct or (self.direct.is_idle() and not self.direct.has_expired())
+
+    def may_connect(self) -> bool:
+        return not (self.direct and self.stream)
+
+    def abort(self) -> None:
+        """Close the socket from any thread, if we own it. Whoever is using it gets an error."""
+        if self.backend:
+            self.backend.abort()
+
+
+def new_connection(
+    url: httpx.URL, tls: ssl.SSLContext, proxy: Proxy | None
+) -> Connection[httpx.Client]:
+    """Return a connection that opens its socket when it is first used."""
+    import httpcore  # It is slow to import, so httpx too waits until it is needed.
+
+    from .sockets import ThreadBackend
+
+    backend = ThreadBackend()
+    kind = httpcore.ConnectionPool if proxy else httpcore.HTTPConnection
+    core = kind(ssl_context=tls, network_backend=backend, **_route(url, proxy))
+    client = _Client(transport=_Transport(core), trust_env=False)
+    return Connection(client, backend, direct=None if proxy else core)
+
+
+def new_async_connection(
+    url: httpx.URL, tls: ssl.SSLContext, proxy: Proxy | None
+) -> Connection[httpx.AsyncClient]:
+    import httpcore
+
+    from .asyncio_sockets import AsyncioBackend
+
+    backend = AsyncioBackend() if running_loop() else None
+    kind = httpcore.AsyncConnectionPool if proxy else httpcore.AsyncHTTPConnection
+    core = kind(ssl_context=tls, network_backend=backend, **_route(url, proxy))
+    client = _AsyncClient(transport=_AsyncTransport(core), trust_env=False)
+    return Connection(client, backend, direct=None if proxy else core)
+
+
+def _route(url: httpx.URL, proxy: Proxy | None) -> dict[str, Any]:
+    """Return the arguments that tell httpcore where to connect."""
+    import httpcore
+
+    if proxy is None:
+        bare = httpcore.URL(scheme=url.raw_scheme, host=url.raw_host, port=url.port, target=b"/")
+        return {"origin": bare.origin}
+    try:
+        parsed = httpx.Proxy(proxy.url)
+        if parsed.url.scheme.startswith("socks"):
+            __import__("socksio")
+        return {"proxy": httpcore.Proxy(str(parsed.url), parsed.raw_auth), "max_connections": 1}
+    except (ValueError, ImportError, httpx.InvalidURL):
+        pass  # Its message may quote the proxy's password.
+    raise ConfigurationError(
+        f"The proxy in {proxy.variable} cannot be used. It must be an http or https URL, "
+        "or a socks5 URL with httpx[socks] installed."
+    )
+
+
+class _Transport(httpx.HTTPTransport):
+    """httpx has no argument for a backend. OpenTelemetry patches this class, so we derive it."""
+
+    def __init__(self, pool: Any) -> None:
+        self._pool = pool
+
+
+class _AsyncTransport(httpx.AsyncHTTPTransport):
+    def __init__(self, pool: Any) -> None:
+        self._pool = pool
+
+
+class _NoCookies(httpx.Cookies):
+    """These APIs use none, and looking for them in each reply costs a tenth of a call."""
+
+    def extract_cookies(self, response: httpx.Response) -> None:
+        pass
+
+
+class _Client(httpx.Client):
+    cookies: Any = _NoCookies()
+
+
+class _AsyncClient(httpx.AsyncClient):
+    cookies: Any = _NoCookies()
