@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import AbstractAsyncContextManager, AbstractContextManager
 from datetime import timedelta
 
 import httpx
 
+from .._calls.flow import Flow
 from .._paging.pages import Page
 from .._public import public
 from .._transport.drivers import AsyncDriver, Driver
@@ -22,7 +24,9 @@ from .objects import ObjectInfo
 from .parts import Progress
 from .reading import Reader
 from .requests import BucketRequests, Headers, Params
-from .upload import put
+from .resumable_download import download_resumably
+from .resumable_upload import put_resumably
+from .upload import Upload
 
 
 @public
@@ -49,6 +53,7 @@ class Bucket:
         metadata: Headers = None,
         headers: Headers = None,
         progress: Progress | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> ObjectInfo:
         """Store an object. A large one goes in parts, which are removed if the upload fails.
 
@@ -61,9 +66,11 @@ class Bucket:
             metadata: Your own fields. Their names come back in lower case.
             headers: More headers, such as `Cache-Control`.
             progress: Called after each part with the bytes done, and the total or None.
+            checkpoint: For a `Path`, a small file by which the same call goes on where the last
+                one stopped. A failure then keeps the parts. Success removes the file.
         """
         target = NewObject(self._bucket, key, content_type, metadata, headers)
-        return self._driver.run(put(target, content, progress, is_async=False))
+        return self._driver.run(_put(target, content, progress, checkpoint, is_async=False))
 
     def copy(
         self,
@@ -127,16 +134,19 @@ class Bucket:
         progress: Progress | None = None,
         headers: Headers = None,
         params: Params = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> ObjectInfo:
         """Save an object as a file. Any earlier file stays as it was until this one is whole.
 
-        `path` may also be a binary file, which is written in order and left open.
+        `path` may also be a binary file, which is written in order and left open. With a
+        `checkpoint`, the path of a small file, the same call goes on where the last one stopped.
 
         Raises:
             ConflictError: The object was replaced during the download.
+            ResponseError: What came does not have the store's CRC-64.
         """
         reader = Reader(self._bucket, key, headers, params)
-        return self._driver.run(download(reader, path, progress))
+        return self._driver.run(_download(reader, path, progress, checkpoint))
 
     def head(self, key: str, *, headers: Headers = None, params: Params = None) -> ObjectInfo:
         """Return what the store knows of an object, without its bytes."""
@@ -249,6 +259,7 @@ class AsyncBucket:
         metadata: Headers = None,
         headers: Headers = None,
         progress: Progress | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> ObjectInfo:
         """Store an object. A large one goes in parts, which are removed if the upload fails.
 
@@ -261,9 +272,11 @@ class AsyncBucket:
             metadata: Your own fields. Their names come back in lower case.
             headers: More headers, such as `Cache-Control`.
             progress: Called after each part with the bytes done, and the total or None.
+            checkpoint: For a `Path`, a small file by which the same call goes on where the last
+                one stopped. A failure then keeps the parts. Success removes the file.
         """
         target = NewObject(self._bucket, key, content_type, metadata, headers)
-        return await self._driver.run(put(target, content, progress, is_async=True))
+        return await self._driver.run(_put(target, content, progress, checkpoint, is_async=True))
 
     async def copy(
         self,
@@ -327,16 +340,19 @@ class AsyncBucket:
         progress: Progress | None = None,
         headers: Headers = None,
         params: Params = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> ObjectInfo:
         """Save an object as a file. Any earlier file stays as it was until this one is whole.
 
-        `path` may also be a binary file, which is written in order and left open.
+        `path` may also be a binary file, which is written in order and left open. With a
+        `checkpoint`, the path of a small file, the same call goes on where the last one stopped.
 
         Raises:
             ConflictError: The object was replaced during the download.
+            ResponseError: What came does not have the store's CRC-64.
         """
         reader = Reader(self._bucket, key, headers, params)
-        return await self._driver.run(download(reader, path, progress))
+        return await self._driver.run(_download(reader, path, progress, checkpoint))
 
     async def head(self, key: str, *, headers: Headers = None, params: Params = None) -> ObjectInfo:
         """Return what the store knows of an object, without its bytes."""
@@ -423,3 +439,27 @@ class AsyncBucket:
         """
         flow = self._bucket.request(method, key, params, headers, content, idempotent)
         return await self._driver.run(flow)
+
+
+def _put(
+    target: NewObject,
+    content: Content,
+    progress: Progress | None,
+    checkpoint: str | os.PathLike[str] | None,
+    *,
+    is_async: bool,
+) -> Flow[ObjectInfo]:
+    if checkpoint is None:
+        return Upload(target, progress).put(content, is_async)
+    return put_resumably(target, content, progress, checkpoint)
+
+
+def _download(
+    reader: Reader,
+    path: Target,
+    progress: Progress | None,
+    checkpoint: str | os.PathLike[str] | None,
+) -> Flow[ObjectInfo]:
+    if checkpoint is None:
+        return download(reader, path, progress)
+    return download_resumably(reader, path, progress, checkpoint)

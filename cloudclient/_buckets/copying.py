@@ -13,7 +13,7 @@ from .new_object import NewObject, Receipt
 from .objects import KEPT, ObjectInfo, description
 from .parts import Transfer, fitting, split
 from .reading import Reader
-from .requests import path_of
+from .requests import path_of, payer_in
 
 PART_SIZE = 64 * 1024 * 1024
 
@@ -27,7 +27,7 @@ class Copy:
         )
         name = f"{prefix}copy-source"
         theirs = {n: target.given.pop(n) for n in list(target.given) if n.startswith(name)}
-        self._payer = {n: v for n, v in target.given.items() if n == f"{prefix}request-payer"}
+        self._payer = payer_in(target.headers)
         # The HEAD settles the user's conditions on the source. The copy then asks for that version.
         asked = {re.sub(f"{name}-(?=if-)|copy-source-", "", n): v for n, v in theirs.items()}
         self._source = Reader(self._origin, key, asked | self._payer)

@@ -38,7 +38,7 @@ def path_for(key: str, target: str | os.PathLike[str]) -> str:
 class Download:
     def __init__(self, reader: Reader, progress: Progress | None) -> None:
         self._reader, self._transfer = reader, Transfer(reader.bucket, progress)
-        self._part_size = min(self._transfer.part_size, MAX_REPLY_BYTES)
+        self._needs_crcs = reader.bucket.options.checksums
         self._crcs: dict[range, int] = {}
         self._stated: set[int | None] = set()
         """Each CRC that the store gave and that is not its piece's own, so must be the whole's."""
@@ -46,7 +46,7 @@ class Download:
     def to_path(self, sink: PathSink) -> Flow[None]:
         with (yield from self._transfer.wait_for_place()):
             # Before any request, so that a bad path costs none.
-            if not (stream := (yield Blocking(sink.create))):
+            if not (stream := (yield Blocking(sink.open))):
                 length = yield from self._save_first(sink)
         if stream:
             return (yield from self.to_file(stream))
@@ -117,13 +117,18 @@ class Download:
         return self._noted(piece)
 
     def _spans_after(self, start: int) -> list[range]:
-        return split(range(start, self._reader.size or 0), self._part_size)
+        return split(
+            range(start, self._reader.size or 0), self._fit_for_memory(self._transfer.part_size)
+        )
+
+    def _fit_for_memory(self, part_size: int) -> int:
+        return min(part_size, MAX_REPLY_BYTES)
 
     def _noted(self, piece: Piece) -> bytes:
-        if self._reader.bucket.options.checksums:
+        if self._needs_crcs:
             span = range(piece.start, piece.start + len(piece.content))
             self._crcs[span] = own = crc64(piece.content)
-            if piece.stated_crc64 != own:
+            if piece.stated_crc64 != own or len(span) == self._reader.size:
                 self._stated.add(piece.stated_crc64)
         return piece.content
 

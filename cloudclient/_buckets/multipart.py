@@ -16,6 +16,7 @@ from .._errors import APIError, CloudError
 from .._signing.encoding import Pairs
 from .checksums import Hashed, md5
 from .new_object import NewObject, Receipt
+from .objects import bare_etag
 from .parts import Transfer
 from .reading import Reader
 
@@ -65,6 +66,30 @@ class MultipartUpload:
         query = [("partNumber", str(number)), ("uploadId", self.id)]
         headers = self._target.headers_like(_FOR_PARTS) | headers
         return self._send(action, "PUT", parse, query, headers, transfer=True, **options)
+
+    def list_parts(self, upload_id: str) -> Flow[dict[int, StoredPart]]:
+        """Return the parts that the store has of an earlier upload to this key."""
+
+        def parse(reply: Reply) -> int | None:
+            root = parse_xml(legible(reply.body))
+            if root.tag != "ListPartsResult":
+                raise ValueError("it is not a ListPartsResult")
+            for part in root.iterfind("Part"):
+                etag, size = bare_etag(part.findtext("ETag")) or "", int(part.findtext("Size", ""))
+                parts[int(part.findtext("PartNumber", ""))] = StoredPart(etag, size)
+            if root.findtext("IsTruncated", "").strip().lower() != "true":
+                return None  # OBS gives a marker on its last page too.
+            if (marker := int(root.findtext("NextPartNumberMarker", ""))) <= (after or 0):
+                raise ValueError("it is truncated, but does not say where to go on")
+            return marker
+
+        parts: dict[int, StoredPart] = {}
+        after: int | None = 0
+        headers = self._target.headers_like(_FOR_PAYER)
+        while after is not None:
+            query = [("part-number-marker", str(after))] * bool(after) + [("uploadId", upload_id)]
+            after = yield from self._send("ListParts", "GET", parse, query, headers)
+        return parts
 
     def complete(self, crc64: int | None) -> Flow[Receipt]:
         """Join the parts, which should make an object with this CRC."""

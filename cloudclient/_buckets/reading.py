@@ -46,13 +46,17 @@ class Reader:
     ) -> None:
         self.bucket, self.key, self._path = bucket, key, path_of(key)
         self._given = headers, params
-        self._fields = bucket.fields(headers, "range|accept-encoding")
-        self._query = query_of(params)
+        self.fields = bucket.fields(headers, "range|accept-encoding")
+        self.query = query_of(params)
         self._has_reply, self._shows_its_end = False, True
         self._etag: str | None = None
         self._crc64: int | None = None
         # What the store makes anew for each request, such as a resized image, has no ranges.
-        self.is_processed = any(name.endswith("-process") for name, _ in self._query)
+        self.is_processed = any(name.endswith("-process") for name, _ in self.query)
+
+    def anew(self) -> Reader:
+        """Return a reader of the same request that has settled on no version."""
+        return Reader(self.bucket, self.key, *self._given)
 
     def info(self) -> ObjectInfo:
         return info_from(self.bucket.store, self.key, self.size or 0, self.headers.raw, self._crc64)
@@ -65,7 +69,7 @@ class Reader:
 
         try:
             # As a transfer, so that a stored Content-Encoding is taken for what it is.
-            asked = self._path, parse, self._query, self._fields
+            asked = self._path, parse, self.query, self.fields
             yield from self.bucket.send("HeadObject", "HEAD", *asked, transfer=True)
             return self.info()
         except APIError as error:
@@ -145,7 +149,7 @@ class Reader:
         # No If-Match holds for a proxy's weak ETag. The reply's is compared all the same.
         if self._has_reply and not self._has_weak_etag():
             headers["if-match"] = self.etag()
-        asked = self._path, parse, self._query, self._fields | headers
+        asked = self._path, parse, self.query, self.fields | headers
         return self.bucket.send(
             "GetObject", "GET", *asked, deadline=deadline, transfer=True, streamed=streamed
         )
@@ -175,7 +179,7 @@ class Reader:
             return False
         if self._has_weak_etag():
             return True
-        stored = Reader(self.bucket, self.key, *self._given)
+        stored = self.anew()
         try:
             yield from stored.head()
         except CloudError:

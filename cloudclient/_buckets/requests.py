@@ -141,6 +141,11 @@ class BucketRequests:
         return presigned_url(self._scheme, lambda: keys, clock, method, url, expires, headers)
 
 
+def payer_in(fields: Mapping[str, bytes]) -> dict[str, str]:
+    """Return the header by which the caller agrees to pay, which every related request needs."""
+    return {n: v.decode() for n, v in fields.items() if re.fullmatch(r"x-\w+-request-payer", n)}
+
+
 def query_of(params: Params) -> Pairs:
     return parameters.repeated(arguments.mapping("params", params))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import inspect
 import io
 import os
@@ -15,8 +16,11 @@ from typing import Any
 
 from .._calls.flow import Flow
 from .._errors import CloudError
+from .checksums import crc64
 from .sources import absolute
 from .user_code import UserThread, plain_file
+
+HIDDEN_NAME = r"\.cloudclient-[0-9a-f]{16,24}\.part"
 
 _BLOCK = 1024 * 1024
 
@@ -30,54 +34,97 @@ class PathSink:
     def __init__(self, path: str) -> None:
         if os.path.basename(path) in ("", "."):
             raise ValueError(f"path must name a file, and {path!r} names a folder.")
-        self._path, self._hidden = absolute(path), ""
-        self._lock, self._closed = threading.Lock(), False
+        self.path, self.hidden = absolute(path), ""
+        self.is_kept = False
+        """Whether the hidden file outlasts a failure, for a checkpoint."""
+        self._lock, self._closed, self._mode = threading.Lock(), False, 0o666
 
-    def create(self) -> io.FileIO | None:
+    def open(self) -> io.FileIO | None:
         """Make the hidden file. For a path such as /dev/stdout, return what to write to instead."""
-        if (descriptor := _descriptor_of(self._path)) is not None:
+        if not (stream := self.resolve()):
+            self.create(self.new_hidden_path())
+        return stream
+
+    def resolve(self, *, fully: bool = False) -> io.FileIO | None:
+        """Find the file that the path stands for, or return the descriptor that it does.
+
+        With `fully`, links to folders are followed too.
+        """
+        if (descriptor := _descriptor_of(self.path)) is not None:
             return io.FileIO(descriptor, "w", closefd=False)
+        found = _status(self.path)
+        if fully or (found and stat.S_ISLNK(found.st_mode)):
+            self.path = os.path.realpath(self.path)  # A link stays a link.
+            found = _status(self.path)
+        if found and not stat.S_ISREG(found.st_mode):
+            raise ValueError(f"path must name a file, and {self.path} is not one.")
+        self._mode = 0o600 if found else 0o666  # The one that is there may be private.
+        return None
+
+    def hidden_prefix(self, tag: str) -> str:
+        return os.path.join(os.path.dirname(self.path), f".cloudclient-{tag}")
+
+    def new_hidden_path(self, tag: str = "") -> str:
+        return f"{self.hidden_prefix(tag)}{os.urandom(8).hex()}.part"
+
+    def create(self, hidden: str) -> None:
         with self._lock:
             self._refuse_if_closed()
-            if (found := _status(self._path)) and stat.S_ISLNK(found.st_mode):
-                self._path = os.path.realpath(self._path)  # A link stays a link.
-                found = _status(self._path)
-            if found and not stat.S_ISREG(found.st_mode):
-                raise ValueError(f"path must name a file, and {self._path} is not one.")
-            name = f".cloudclient-{os.urandom(8).hex()}.part"
-            hidden = os.path.join(os.path.dirname(self._path), name)
             try:
-                os.close(os.open(hidden, os.O_CREAT | os.O_EXCL, 0o600 if found else 0o666))
+                os.close(os.open(hidden, os.O_CREAT | os.O_EXCL, self._mode))
             except OSError as error:
-                raise OSError(error.errno, error.strerror, self._path) from None
-            self._hidden = hidden
-        return None
+                raise OSError(error.errno, error.strerror, self.path) from None
+            self.hidden = hidden
+
+    def reopen(self, hidden: str, size: int) -> bool:
+        """Go on with the hidden file of an earlier download, and say whether it is still there."""
+        with self._lock:
+            self._refuse_if_closed()
+            if not (found := _status(hidden)) or not stat.S_ISREG(found.st_mode):
+                return False
+            if found.st_size > size:
+                os.truncate(hidden, size)
+            self.hidden, self.is_kept = hidden, True
+        return True
+
+    def remove_hidden_files(self, tag: str) -> None:
+        for path in glob.glob(f"{glob.escape(self.hidden_prefix(tag))}{'?' * 16}.part"):
+            os.unlink(path)
+
+    def crc64(self, span: range) -> int | None:
+        """Return the CRC of what has been written there, or None if the file ends too soon."""
+        with open(self.hidden, "rb") as file:
+            file.seek(span.start)
+            crc = 0
+            for start in span[::_BLOCK]:
+                crc = crc64(file.read(min(_BLOCK, span.stop - start)), crc)
+            return crc if file.tell() == span.stop else None
 
     def write(self, start: int, data: bytes) -> None:
         with self._lock:
             self._refuse_if_closed()
-            with io.FileIO(self._hidden, "r+") as file:
+            with io.FileIO(self.hidden, "r+") as file:
                 file.seek(start)
                 _write_all(file, data)
 
     def commit(self) -> None:
         with self._lock:
             self._refuse_if_closed()
-            found = _status(self._path)
-            if found and not found.st_size and _fill_if_empty(self._path, self._hidden):
-                os.unlink(self._hidden)
+            found = _status(self.path)
+            if found and not found.st_size and _fill_if_empty(self.path, self.hidden):
+                os.unlink(self.hidden)
             else:
                 if found:
-                    os.chmod(self._hidden, stat.S_IMODE(found.st_mode))
-                os.replace(self._hidden, self._path)
-            self._hidden = ""
+                    os.chmod(self.hidden, stat.S_IMODE(found.st_mode))
+                os.replace(self.hidden, self.path)
+            self.hidden = ""
 
     def close(self) -> None:
-        """Remove the hidden file, unless it has been committed."""
+        """Remove the hidden file, unless it has been committed or is kept."""
         with self._lock, suppress(OSError):
             self._closed = True
-            if self._hidden:
-                os.unlink(self._hidden)
+            if self.hidden and not self.is_kept:
+                os.unlink(self.hidden)
 
     def _refuse_if_closed(self) -> None:
         if self._closed:
@@ -117,6 +164,22 @@ class FileSink:
             file.flush()
 
 
+def try_lock(file: io.FileIO) -> bool:
+    """Lock a file against every other opening of it, until it is closed or the process ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
+
+
 def _write_all(file: Any, data: bytes) -> None:
     while data:
         count = file.write(data)
@@ -153,14 +216,9 @@ def _fill_if_empty(path: str, source: str) -> bool:
     if not (os.path.isfile(path) and os.access(path, os.W_OK)):
         return False
     with io.FileIO(path, "r+") as file, open(source, "rb") as whole:
-        if sys.platform != "win32":  # Another download, of any process, may be filling it.
-            import fcntl
-
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:
-                if isinstance(error, BlockingIOError):  # Else this file system has no locks.
-                    return False
+        with suppress(OSError):  # Some file systems have no locks.
+            if not try_lock(file):  # Another download, of any process, is filling it.
+                return False
         if os.fstat(file.fileno()).st_size:
             return False
         try:

@@ -21,15 +21,6 @@ from .sources import PathSource, SizedSource
 from .streams import PathStream, StreamSource
 
 
-def put(
-    target: NewObject, content: Content, progress: Progress | None, *, is_async: bool
-) -> Flow[ObjectInfo]:
-    if isinstance(content, ObjectStream) and content._description:
-        target.inherit(*content._description)
-    target.headers.setdefault("content-type", type_of(target.key, file_name(content)).encode())
-    return Upload(target, progress).put(content, is_async)
-
-
 class Upload:
     def __init__(self, target: NewObject, progress: Progress | None) -> None:
         self._target, self._transfer = target, Transfer(target.bucket, progress)
@@ -37,6 +28,10 @@ class Upload:
         self._crcs: dict[int, int] = {}
 
     def put(self, content: Content, is_async: bool) -> Flow[ObjectInfo]:
+        target = self._target
+        if isinstance(content, ObjectStream) and content._description:
+            target.inherit(*content._description)
+        target.headers.setdefault("content-type", type_of(target.key, file_name(content)).encode())
         if isinstance(content, bytes) and len(content) <= self._transfer.part_size:
             # It is in memory already, so it waits for no room.
             return self._reported((yield from self._put_whole((yield from hashing(content)))))
@@ -71,11 +66,14 @@ class Upload:
         return (yield from self._put_whole(whole)) if whole else None
 
     def _put_parts(self, source: SizedSource, turn: Ticket) -> Flow[ObjectInfo]:
-        yield from self._multipart.start()
+        yield from self._start()
         jobs = [self._read_and_put(source, *job) for job in enumerate(self._spans(source), 1)]
         yield from self._transfer.move(jobs, turn)
         yield Blocking(partial(source.finish, self._crc64()))
         return (yield from self._complete())
+
+    def _start(self) -> Flow[None]:
+        return self._multipart.start()
 
     def _spans(self, source: SizedSource) -> list[range]:
         size = source.size or 0  # It may have been emptied while it waited.

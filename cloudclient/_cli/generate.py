@@ -44,7 +44,7 @@ def _save(path: str, text: str) -> None:
     """Write a file whole, or leave it as it was."""
     try:
         with closing(PathSink(path)) as sink:
-            if file := sink.create():
+            if file := sink.open():
                 with io.BufferedWriter(file) as buffered:
                     buffered.write(text.encode())
             else:

@@ -1,0 +1,386 @@
+"""A broken transfer goes on where it stopped, on each store and both twins."""
+
+import asyncio
+import io
+import json
+import os
+import re
+import threading
+
+import httpx
+import pytest
+
+from cloudclient import ConfigurationError, NetworkError, NotFoundError, ResponseError
+from cloudclient.testing import _objects, _store
+from tests.buckets.test_checksums import flipped, rewriting
+from tests.buckets.test_crowds import linux, open_in, until
+from tests.buckets.test_objects import error_xml
+from tests.buckets.test_transfers import DATA, is_completion, is_part, saved
+from tests.support import KEYS, SECRET
+
+both_ways = pytest.mark.parametrize("verb", ["put", "download"])
+
+
+class Job:
+    """One transfer of DATA, one part at a time, that can be broken off and run again."""
+
+    def __init__(self, verb, client, wire, home):
+        self.verb, self.client, self.wire = verb, client, wire
+        self.bucket = client.bucket("bkt", concurrency=1)
+        self.path, self.checkpoint, self.moved = home / "file", home / "checkpoint", 0
+
+    async def prepare(self):
+        if self.verb == "put":
+            saved(self.path, DATA)
+        else:
+            await self.bucket.put("a", DATA)
+
+    async def run(self, key="a", outage_at=None, alter=None, **options):
+        def count(request, answer):
+            if outage_at is not None and self.moved >= outage_at:
+                raise httpx.ConnectError("down")
+            response = alter(request, answer) if alter else answer(request)
+            if request.method == "PUT":
+                self.moved += len(request.content)
+            elif "range" in request.headers:
+                self.moved += int(response.headers["content-length"])
+            return response
+
+        self.moved, self.wire.alter = 0, count
+        move = getattr(self.bucket, self.verb)
+        return await move(key, self.path, **{"checkpoint": self.checkpoint} | options)
+
+    async def break_off(self, at=3000, **options):
+        await self.prepare()
+        with pytest.raises(NetworkError):
+            await self.run(outage_at=at, **options)
+        return self.moved
+
+    @property
+    def hidden(self):
+        [path] = self.path.parent.glob(".*.part")
+        return path
+
+    def assert_done(self, data=DATA, key="a"):
+        assert self.wire.gateway.objects("bkt")[key] == data
+        assert self.path.read_bytes() == data
+        assert os.listdir(self.path.parent) == [self.path.name]
+        assert self.wire.unfinished == {}
+
+
+@pytest.fixture
+def job(verb, client, wire, home):
+    return Job(verb, client, wire, home)
+
+
+@pytest.fixture
+def put(client, wire, home):
+    return Job("put", client, wire, home)
+
+
+@pytest.fixture
+def download(client, wire, home):
+    return Job("download", client, wire, home)
+
+
+@both_ways
+async def test_a_rerun_moves_only_what_was_left(job, caplog):
+    first, calls = await job.break_off(), []
+    info = await job.run(progress=lambda *counts: calls.append(counts))
+    assert job.moved == len(DATA) - first
+    assert calls[-1] == (5000, 5000)
+    assert info.crc64 == (await job.bucket.head("a")).crc64
+    assert caplog.text == ""
+    job.assert_done()
+
+
+@both_ways
+@pytest.mark.parametrize("size", [0, 100, 1000, 5000])
+async def test_with_no_break_it_leaves_nothing(size, job):
+    await job.bucket.put("a", saved(job.path, DATA[:size]))
+    assert (await job.run()).size == size
+    job.assert_done(DATA[:size])
+
+
+@both_ways
+@pytest.mark.parametrize("mode", ["async"])
+async def test_a_cancel_keeps_what_has_moved(job):
+    await job.prepare()
+    task = asyncio.ensure_future(
+        job.run(progress=lambda done, total: done > 2000 and task.cancel())
+    )
+    await asyncio.wait([task])
+    await job.run()
+    assert job.moved < 3000
+    job.assert_done()
+
+
+@pytest.mark.parametrize(
+    ("data", "moved"),
+    [
+        (flipped(DATA, 1500), 1024 + 1928),
+        (DATA + b"more", 1928 + 4),
+        (DATA[:2048], 0),
+        (DATA[:100], 100),
+    ],
+    ids=["one bit", "longer", "shorter", "small"],
+)
+async def test_a_file_that_has_changed_behind_the_same_time(data, moved, put):
+    await put.break_off()
+    then = put.path.stat().st_mtime_ns
+    os.utime(saved(put.path, data), ns=(then, then))
+    await put.run()
+    assert put.moved == moved
+    put.assert_done(data)
+
+
+@pytest.mark.parametrize(
+    "change", [{"key": "b"}, {"metadata": {"a": "b"}}, {"content_type": "a/b"}]
+)
+async def test_other_arguments_abort_the_earlier_upload(change, put):
+    await put.break_off()
+    info = await put.run(**change)
+    assert put.moved == len(DATA)
+    assert (await put.bucket.head(info.key)).model_copy(update={"modified_at": None}) == info
+    put.assert_done(key=info.key)
+
+
+async def test_another_bucket_aborts_the_earlier_upload(put, gateway):
+    await put.break_off()
+    gateway.add_bucket("other")
+    put.bucket = put.client.bucket("other")
+    await put.run()
+    assert gateway.objects("other") == {"a": DATA}
+    assert put.wire.unfinished == {}
+
+
+@both_ways
+async def test_another_part_size(job, monkeypatch):
+    await job.break_off()
+    monkeypatch.setattr("cloudclient._buckets.parts.PART_SIZE", 1500)
+    await job.run()
+    job.assert_done()
+
+
+@pytest.mark.parametrize("when", ["before", "meanwhile"])
+@pytest.mark.parametrize("fate", ["dropped", "a part is replaced", "a part is gone"])
+async def test_stored_parts_that_have_changed(fate, when, put):
+    def spoil():
+        [(_, parts)] = put.wire.unfinished.values()
+        if fate == "dropped":
+            put.wire.unfinished.clear()
+        elif fate == "a part is gone":
+            del parts[2]
+        else:
+            parts[2] = bytes(1024)
+
+    def alter(request, answer):
+        if is_completion(request) and spoils:
+            spoils.pop()()
+        return answer(request)
+
+    await put.break_off()
+    spoils = [spoil]
+    if when == "before":
+        spoils.pop()()
+    await put.run(alter=alter)
+    put.assert_done()
+
+
+async def test_etags_that_are_no_md5_and_parts_listed_in_pages(put, monkeypatch):
+    def alter(request, answer):
+        response = answer(request)
+        if "uploadId" in request.url.params and request.method == "GET":
+            after = int(request.url.params.get("part-number-marker", 0))
+            first = re.search("<Part>.*?</Part>", response.read().decode())[0]
+            more = f"<IsTruncated>{after < 2}</IsTruncated>"
+            more += f"<NextPartNumberMarker>{after + 1}</NextPartNumberMarker>"
+            page = f"<ListPartsResult>{more}{first}</ListPartsResult>"
+            return httpx.Response(200, text=re.sub("<(/?)", r"<\1ns2:", page))
+        return response
+
+    def opaque(data):
+        return md5(b"encrypted" + data)
+
+    md5 = _objects.md5
+    for module in (_objects, _store):
+        monkeypatch.setattr(module, "md5", opaque)
+    monkeypatch.setattr(_store, "checked_etag", lambda body, declared: opaque(body))
+    await put.break_off()
+    saved(put.path, data := flipped(DATA))
+    await put.run(alter=alter)
+    assert put.moved == 1024 + 1928
+    put.assert_done(data)
+
+
+async def test_a_key_that_may_not_list_parts(put, caplog):
+    await put.break_off()
+    denied = error_xml(403, "AccessDenied")
+    await put.run(alter=lambda r, answer: denied if r.method == "GET" else answer(r))
+    assert "cannot be resumed" in caplog.text
+    put.assert_done()
+
+
+async def test_a_second_outage_loses_nothing(put):
+    first = await put.break_off()
+    with pytest.raises(NetworkError):
+        await put.run(outage_at=0)
+    await put.run()
+    assert put.moved == len(DATA) - first
+
+
+@pytest.mark.parametrize("data", [DATA[::-1], b"small"])
+async def test_an_object_that_has_been_replaced(data, download):
+    await download.break_off()
+    download.wire.alter = lambda request, answer: answer(request)
+    await download.bucket.put("a", data)
+    await download.run()
+    download.assert_done(data)
+
+
+@pytest.mark.parametrize("damage", ["a bit", "cut", "longer", "gone"])
+@pytest.mark.parametrize("checksums", [True, False])
+async def test_a_hidden_file_that_has_changed(damage, checksums, download):
+    download.bucket = download.client.bucket("bkt", concurrency=1, checksums=checksums)
+    first, hidden = await download.break_off(), download.hidden
+    data = hidden.read_bytes()
+    changed = {"a bit": flipped(data, 200), "cut": data[:-1], "longer": data + bytes(9000)}
+    hidden.unlink() if damage == "gone" else saved(hidden, changed[damage])
+    await download.run()
+    assert download.moved - (len(DATA) - first) == {"longer": 0, "gone": first}.get(damage, 1024)
+    download.assert_done()
+
+
+async def test_a_bit_that_was_flipped_on_the_way_in_an_earlier_run(download):
+    await download.break_off(alter=rewriting(lambda headers, body: flipped(body)))
+    await download.run()
+    download.assert_done()
+
+
+async def test_a_download_that_fails_its_check_keeps_nothing(download, home):
+    await download.prepare()
+    with pytest.raises(ResponseError, match="CRC-64"):
+        await download.run(alter=rewriting(lambda headers, body: flipped(body)))
+    with pytest.raises(NotFoundError):
+        await download.run("absent")
+    assert os.listdir(home) == []
+
+
+async def test_another_path_removes_the_earlier_hidden_file(download, home):
+    await download.break_off()
+    download.path = home / "other"
+    await download.run()
+    download.assert_done()
+
+
+async def test_a_checkpoint_of_the_other_direction(put, download):
+    await download.break_off()
+    await put.break_off()
+    await download.run()
+    download.assert_done()
+
+
+@both_ways
+@pytest.mark.parametrize("keep", [0, 10, 60, -5])
+async def test_a_damaged_checkpoint_starts_anew(keep, job, caplog):
+    await job.break_off()
+    saved(job.checkpoint, job.checkpoint.read_bytes()[:keep])
+    job.wire.unfinished.clear()  # Nothing names it any more.
+    await job.run()
+    assert caplog.text.count("is damaged") == 1
+    job.assert_done()
+
+
+async def test_a_checkpoint_cannot_name_another_file_to_remove(download, home, caplog):
+    await download.break_off()
+    state = json.loads(download.checkpoint.read_text()) | {"hidden_file": "precious"}
+    download.checkpoint.write_text(json.dumps(state, separators=(",", ":")))
+    saved(home / "precious", b"kept")
+    await download.run()
+    assert (home / "precious").read_bytes() == b"kept"
+    assert "is damaged" in caplog.text
+
+
+@both_ways
+@pytest.mark.parametrize("size", [10, 5000])
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (b'{"my": "notes"}', "not a checkpoint"),
+        (b'{"cloudclient_checkpoint":2,"kind":"new"}', "later release"),
+    ],
+)
+@pytest.mark.sampled
+async def test_a_file_that_is_no_checkpoint_is_left_alone(text, said, size, job, home):
+    await job.bucket.put("a", saved(job.path, DATA[:size]))
+    saved(job.checkpoint, text)
+    job.wire.sent.clear()
+    with pytest.raises(ValueError, match=said):
+        await job.run()
+    assert job.checkpoint.read_bytes() == text
+    assert sorted(os.listdir(home)) == ["checkpoint", "file"]
+    assert job.wire.sent == []
+
+
+@both_ways
+@pytest.mark.sampled
+async def test_bad_arguments(job, home):
+    await job.bucket.put("a", saved(job.path, b""))
+    for checkpoint, error, said in [
+        (job.path, ValueError, "the file that is transferred"),
+        (home, ValueError, "not a checkpoint"),
+        (home / "absent" / "checkpoint", FileNotFoundError, "absent.checkpoint"),
+        (True, TypeError, "must be a path"),
+    ]:
+        with pytest.raises(error, match=said):
+            await job.run(checkpoint=checkpoint)
+    job.path = io.BytesIO()
+    with pytest.raises(TypeError, match="With a checkpoint"):
+        await job.run()
+    assert os.listdir(home) == ["file"]
+
+
+@both_ways
+async def test_no_two_transfers_use_one_at_once(job, make_client, cloud, gateway):
+    def alter(request, answer):
+        if is_part(request, 2) or "if-match" in request.headers:
+            held.set()
+            assert go.wait(30)
+        return answer(request)
+
+    await job.prepare()
+    held, go = threading.Event(), threading.Event()
+    other = getattr(make_client(cloud, gateway=gateway).bucket("bkt"), job.verb)
+    first = asyncio.ensure_future(asyncio.to_thread(asyncio.run, job.run(alter=alter)))
+    await until(held.is_set)
+    with pytest.raises(ConfigurationError, match="in use by another transfer"):
+        await other("a", job.path, checkpoint=job.checkpoint)
+    go.set()
+    await first
+    job.assert_done()
+
+
+@both_ways
+async def test_it_holds_no_secret(job, prefix):
+    headers = {f"{prefix}server-side-encryption-customer-key": "MarkerCustomerKey"}
+    await job.bucket.put("a", saved(job.path, DATA), headers=headers)
+    with pytest.raises(NetworkError):
+        await job.run(outage_at=3000, headers=headers)
+    assert not re.search(f"Marker|{KEYS.access_key}|{SECRET[:8]}", job.checkpoint.read_text())
+
+
+@linux
+@both_ways
+@pytest.mark.parametrize(("mode", "cloud"), [("async", "alibaba")])
+async def test_a_crowd_holds_few_checkpoints_open(verb, bucket, wire, home):
+    def alter(request, answer):
+        if "partNumber" in request.url.params or "if-match" in request.headers:
+            counts.append(len(open_in(home)))
+        return answer(request)
+
+    paths, counts = [saved(home / str(n), DATA[:1500]) for n in range(200)], []
+    await bucket.put("a", paths[0])
+    wire.alter, move = alter, getattr(bucket, verb)
+    await asyncio.gather(*(move("a", path, checkpoint=f"{path}.resume") for path in paths))
+    assert max(counts) < 130
+    assert len(os.listdir(home)) == 200
