@@ -8,7 +8,9 @@ import typing as _typing
 from ._version import __version__
 
 _MODULES = {
+    "_buckets.account": "BucketInfo",
     "_buckets.bucket": "AsyncBucket Bucket",
+    "_buckets.forms": "PostForm",
     "_buckets.objects": "ObjectInfo",
     "_paging.styles": "ByLastId ByOffset ByPage ByToken",
     "_clouds.alibaba.auth": "Acs3Auth CloudMonitorAuth OssAuth",
@@ -46,7 +48,9 @@ _MODULES = {
 }
 
 if _typing.TYPE_CHECKING:  # The same names, for editors and type checkers.
+    from ._buckets.account import BucketInfo
     from ._buckets.bucket import AsyncBucket, Bucket
+    from ._buckets.forms import PostForm
     from ._buckets.objects import ObjectInfo
     from ._clouds.alibaba.auth import Acs3Auth, CloudMonitorAuth, OssAuth
     from ._clouds.alibaba.client import AlibabaClient, AsyncAlibabaClient
@@ -134,6 +138,7 @@ __all__ = [
     "AuthenticationError",
     "Balance",
     "Bucket",
+    "BucketInfo",
     "ByLastId",
     "ByOffset",
     "ByPage",
@@ -169,6 +174,7 @@ __all__ = [
     "Page",
     "PagingWarning",
     "PermissionDeniedError",
+    "PostForm",
     "ProductCost",
     "ProductSummary",
     "ProjectCost",

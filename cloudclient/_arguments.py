@@ -6,6 +6,7 @@ import ipaddress
 import math
 import re
 from collections.abc import Callable, Mapping
+from datetime import timedelta
 from functools import wraps
 from typing import Any, TypeVar, cast
 from urllib.parse import quote
@@ -79,6 +80,14 @@ def seconds(name: str, value: float, *, zero_ok: bool = False) -> float:
     if not (0 < value < math.inf or (zero_ok and value == 0)):
         raise ValueError(f"{name} must be a positive, finite number of seconds, not {value}")
     return value
+
+
+def expiry(expires: int | timedelta, most: int) -> int:
+    """Return the seconds for which a link or a form is to be good."""
+    found = int(expires.total_seconds()) if isinstance(expires, timedelta) else expires
+    if type(found) is not int or not 1 <= found <= most:
+        raise ValueError(f"expires must be 1 to {most} whole seconds, not {expires!r}")
+    return found
 
 
 def text(name: str, value: str) -> str:

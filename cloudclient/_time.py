@@ -12,6 +12,7 @@ from ._process import picklable
 Clock = Callable[[], datetime]
 
 _LONGEST_WAIT = 2_000_000  # About the most seconds that a lock or a socket takes on every system.
+_JUMP = 30  # Seconds. No correction is under twice this.
 _SLOWEST_DRAIN = 128 * 1024  # Bytes a second.
 
 
@@ -42,17 +43,32 @@ class _InUtc:
 
 
 class CorrectedClock:
-    """A clock that can be set by the cloud's, for when the machine's is wrong."""
+    """A clock that can be set by the cloud's, for when the machine's is wrong.
+
+    It forgets that once the machine's clock jumps, as it does when somebody puts it right.
+    """
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._offset = timedelta()
+        self._correction: tuple[timedelta, float] | None = None
 
     def __call__(self) -> datetime:
-        return self._clock() + self._offset
+        now = self._clock()
+        if correction := self._correction:
+            offset, start = correction
+            if abs(_start_of(now) - start) < _JUMP:
+                return now + offset
+            self._correction = None
+        return now
 
     def set(self, now: datetime) -> None:
-        self._offset = now - self._clock()
+        ours = self._clock()
+        self._correction = now - ours, _start_of(ours)
+
+
+def _start_of(now: datetime) -> float:
+    """Return when the monotonic clock started by this one, which only a jump changes."""
+    return now.timestamp() - monotonic()
 
 
 class Deadline:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeAlias, cast, get_
 from pydantic import BaseModel, ConfigDict
 from typing_extensions import TypeVar, get_type_hints, is_typeddict
 
-from ._calls.reply import Parser, Reply
+from ._calls.reply import Parser, Reply, within_limit
 from ._calls.validation import validator_of
 from ._parameters import json_text, scalar
 from ._records import DateTimeText, is_record
@@ -214,7 +214,9 @@ class Operation(Generic[_T]):
         if get_origin(kind) or not issubclass(kind or object, Model):
             return kind() if get_origin(kind) and not reply.body else reply.value(kind, exact=exact)
         if reply.body[:1] == b"{" and not (exact or self._whole or self._from_headers):
-            return validator_of(kind).validate_json(reply.body)
+            return validator_of(kind).validate_json(within_limit(reply.body))
+        if reply.body.lstrip()[:1] in (b"[", b"{"):
+            within_limit(reply.body)  # Or JSON that is too large would pass for text.
         body: Any = reply.content
         with suppress(ValueError):  # It stays bytes if it is not text, and text if it is not JSON.
             body = reply.body.decode()

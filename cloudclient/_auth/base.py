@@ -147,5 +147,5 @@ class PresigningAuth(SigningAuth):
         Raises:
             ValueError: The URL, the expiry or a header cannot be signed.
         """
-        keys = self._credentials.get
+        keys = self._credentials.get_lasting
         return presigned_url(self._scheme, keys, self._clock, method, url, expires, headers)

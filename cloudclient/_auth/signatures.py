@@ -53,7 +53,7 @@ def sign(
 
 def presigned_url(
     scheme: PresigningScheme,
-    keys: Callable[[], Credentials],
+    keys_lasting: Callable[[int], Credentials],
     clock: Clock,
     method: str,
     url: str | httpx.URL,
@@ -61,15 +61,14 @@ def presigned_url(
     headers: Mapping[str, str] | None,
 ) -> str:
     """Return the URL with a signature in its query, which also binds `headers`."""
-    seconds = int(expires.total_seconds()) if isinstance(expires, timedelta) else expires
-    if type(seconds) is not int or not 1 <= seconds <= scheme.max_expiry:
-        raise ValueError(f"expires must be 1 to {scheme.max_expiry} whole seconds, not {expires!r}")
+    seconds = arguments.expiry(expires, scheme.max_expiry)
     parsed, target = literal_url(url, "url", "ws", "wss")
     path, _, query = target.partition("?")
     given = arguments.header_fields(arguments.mapping("headers", headers))
     bound = {"host": parsed.netloc.decode()} | {n: to_text(v) for n, v in given.items()}
     message = Message(arguments.word("method", method).upper(), path, query, bound, b"")
-    signed = scheme.presign(message, keys(), clock(), seconds)  # Bad input asks no provider.
+    keys = keys_lasting(seconds)  # Only now, so that bad input asks no provider.
+    signed = scheme.presign(message, keys, clock(), seconds)
     return origin_of(parsed) + signed.target + "".join(str(parsed).partition("#")[1:])
 
 

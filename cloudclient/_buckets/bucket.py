@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import AsyncIterator, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, AbstractContextManager
 from datetime import timedelta
 
@@ -13,10 +13,12 @@ from .._calls.flow import Flow
 from .._paging.pages import Page
 from .._public import public
 from .._transport.drivers import AsyncDriver, Driver
+from .account import create_bucket
 from .content import Content
 from .copying import Copy
 from .deleting import Keys, delete, delete_many
 from .download import Target, download
+from .forms import Condition, FormRequest, PostForm
 from .listing import Listing
 from .new_object import NewObject
 from .object_stream import ObjectStream, open_stream
@@ -160,9 +162,9 @@ class Bucket:
         """Delete an object, if there is one."""
         return self._driver.run(delete(self._bucket, key, headers, params))
 
-    def delete_many(self, keys: Keys) -> None:
+    def delete_many(self, keys: Keys, *, headers: Headers = None) -> None:
         """Delete these objects, in batches. Stop at a batch with one that is left, and name it."""
-        return self._driver.run(delete_many(self._bucket, keys, is_async=False))
+        return self._driver.run(delete_many(self._bucket, keys, headers, is_async=False))
 
     def list(
         self,
@@ -171,6 +173,8 @@ class Bucket:
         *,
         prefix: str | None = None,
         delimiter: str | None = None,
+        start_after: str | None = None,
+        headers: Headers = None,
     ) -> Page[ObjectInfo]:
         """Return one page of objects, in the order of their keys.
 
@@ -179,8 +183,10 @@ class Bucket:
             marker: The `next_marker` of the page before.
             prefix: List only the keys that start with this.
             delimiter: With "/", each folder is one item whose `is_prefix` is true.
+            start_after: List only the keys that sort after this one. A `marker` outranks it.
         """
-        return self._driver.run(Listing(self._bucket, prefix, delimiter).page(limit, marker))
+        listing = Listing(self._bucket, prefix, delimiter, start_after, headers)
+        return self._driver.run(listing.page(limit, marker))
 
     def iter(
         self,
@@ -188,9 +194,12 @@ class Bucket:
         *,
         prefix: str | None = None,
         delimiter: str | None = None,
+        start_after: str | None = None,
+        headers: Headers = None,
     ) -> Iterator[ObjectInfo]:
         """Yield every object that `list` would give, with one page in memory at a time."""
-        return self._driver.iterate(Listing(self._bucket, prefix, delimiter).pager(page_size))
+        listing = Listing(self._bucket, prefix, delimiter, start_after, headers)
+        return self._driver.iterate(listing.pager(page_size))
 
     def presign(
         self,
@@ -208,8 +217,33 @@ class Bucket:
             params: Its query, such as `response-content-disposition`.
             headers: Headers that the caller must then send, with these values.
         """
-        keys = self._bucket.caller.credentials.get()
+        keys = self._bucket.caller.credentials.get_lasting(self._bucket.seconds(expires))
         return self._bucket.presign(keys, method, key, expires, params, headers)
+
+    def presign_post(
+        self,
+        key: str,
+        *,
+        expires: int | timedelta = 3600,
+        max_size: int | None = None,
+        fields: Mapping[str, str] | None = None,
+        conditions: Sequence[Condition] | None = None,
+    ) -> PostForm:
+        """Return a form with which a browser can upload one file, without a key.
+
+        Args:
+            expires: The seconds for which it is good.
+            max_size: The most bytes that the file may have.
+            fields: More fields, such as `Content-Type`. The uploader cannot change them.
+            conditions: The store's own, such as `["starts-with", "$key", "in/"]`. One on the key
+                or on a field lets the uploader choose it within that condition.
+        """
+        form = FormRequest(self._bucket, key, expires, max_size, fields, conditions)
+        return form.sign(self._bucket.caller.credentials.get_lasting(form.seconds))
+
+    def create(self, *, headers: Headers = None) -> None:
+        """Create the bucket in the client's region. `headers` may give its ACL or storage class."""
+        return self._driver.run(create_bucket(self._bucket, headers))
 
     def url(self, key: str) -> str:
         """Return an object's URL with no signature, for a public bucket."""
@@ -366,9 +400,9 @@ class AsyncBucket:
         """Delete an object, if there is one."""
         return await self._driver.run(delete(self._bucket, key, headers, params))
 
-    async def delete_many(self, keys: Keys) -> None:
+    async def delete_many(self, keys: Keys, *, headers: Headers = None) -> None:
         """Delete these objects, in batches. Stop at a batch with one that is left, and name it."""
-        return await self._driver.run(delete_many(self._bucket, keys, is_async=True))
+        return await self._driver.run(delete_many(self._bucket, keys, headers, is_async=True))
 
     async def list(
         self,
@@ -377,6 +411,8 @@ class AsyncBucket:
         *,
         prefix: str | None = None,
         delimiter: str | None = None,
+        start_after: str | None = None,
+        headers: Headers = None,
     ) -> Page[ObjectInfo]:
         """Return one page of objects, in the order of their keys.
 
@@ -385,8 +421,10 @@ class AsyncBucket:
             marker: The `next_marker` of the page before.
             prefix: List only the keys that start with this.
             delimiter: With "/", each folder is one item whose `is_prefix` is true.
+            start_after: List only the keys that sort after this one. A `marker` outranks it.
         """
-        return await self._driver.run(Listing(self._bucket, prefix, delimiter).page(limit, marker))
+        listing = Listing(self._bucket, prefix, delimiter, start_after, headers)
+        return await self._driver.run(listing.page(limit, marker))
 
     def iter(
         self,
@@ -394,9 +432,12 @@ class AsyncBucket:
         *,
         prefix: str | None = None,
         delimiter: str | None = None,
+        start_after: str | None = None,
+        headers: Headers = None,
     ) -> AsyncIterator[ObjectInfo]:
         """Yield every object that `list` would give, with one page in memory at a time."""
-        return self._driver.iterate(Listing(self._bucket, prefix, delimiter).pager(page_size))
+        listing = Listing(self._bucket, prefix, delimiter, start_after, headers)
+        return self._driver.iterate(listing.pager(page_size))
 
     async def presign(
         self,
@@ -414,8 +455,33 @@ class AsyncBucket:
             params: Its query, such as `response-content-disposition`.
             headers: Headers that the caller must then send, with these values.
         """
-        keys = await self._bucket.caller.credentials.aget()
+        keys = await self._bucket.caller.credentials.aget_lasting(self._bucket.seconds(expires))
         return self._bucket.presign(keys, method, key, expires, params, headers)
+
+    async def presign_post(
+        self,
+        key: str,
+        *,
+        expires: int | timedelta = 3600,
+        max_size: int | None = None,
+        fields: Mapping[str, str] | None = None,
+        conditions: Sequence[Condition] | None = None,
+    ) -> PostForm:
+        """Return a form with which a browser can upload one file, without a key.
+
+        Args:
+            expires: The seconds for which it is good.
+            max_size: The most bytes that the file may have.
+            fields: More fields, such as `Content-Type`. The uploader cannot change them.
+            conditions: The store's own, such as `["starts-with", "$key", "in/"]`. One on the key
+                or on a field lets the uploader choose it within that condition.
+        """
+        form = FormRequest(self._bucket, key, expires, max_size, fields, conditions)
+        return form.sign(await self._bucket.caller.credentials.aget_lasting(form.seconds))
+
+    async def create(self, *, headers: Headers = None) -> None:
+        """Create the bucket in the client's region. `headers` may give its ACL or storage class."""
+        return await self._driver.run(create_bucket(self._bucket, headers))
 
     def url(self, key: str) -> str:
         """Return an object's URL with no signature, for a public bucket."""

@@ -4,7 +4,8 @@ import mimetypes
 import posixpath
 from functools import cache
 
-# The common types that Python's own table lacks, or that differ between its versions.
+# The common types, and those that the vendors' SDKs know, which Python's own table lacks or which
+# differ between its versions.
 _TYPES = """
     application/epub+zip epub, application/gzip gz tgz, application/java-archive jar,
     application/rtf rtf, application/vnd.android.package-archive apk, application/vnd.rar rar,
@@ -19,7 +20,18 @@ _TYPES = """
     audio/mp4 m4a, audio/ogg oga ogg opus, audio/x-wav wav, font/otf otf, font/ttf ttf,
     font/woff woff, font/woff2 woff2, image/avif avif, image/bmp bmp, image/webp webp,
     text/calendar ics, text/javascript js mjs, text/markdown md, video/mp4 m4v, video/ogg ogv,
-    video/x-flv flv, video/x-matroska mkv, video/x-ms-wmv wmv, video/x-msvideo avi
+    video/x-flv flv, video/x-matroska mkv, video/x-ms-wmv wmv, video/x-msvideo avi,
+    application/atom+xml atom, application/ogg ogx, application/pkix-cert cer,
+    application/pkix-crl crl, application/rss+xml rss, application/x-bittorrent torrent,
+    application/x-bzip2 bz2, application/x-iso9660-image iso, application/x-x509-ca-cert crt,
+    application/vnd.ms-excel.addin.macroEnabled.12 xlam, audio/midi mid midi, audio/mp4 mp4a,
+    application/vnd.ms-excel.sheet.binary.macroEnabled.12 xlsb, audio/x-ms-wma wma,
+    application/vnd.openxmlformats-officedocument.presentationml.slide sldx,
+    application/vnd.openxmlformats-officedocument.presentationml.slideshow ppsx,
+    application/vnd.openxmlformats-officedocument.presentationml.template potx,
+    application/vnd.openxmlformats-officedocument.spreadsheetml.template xltx,
+    application/vnd.openxmlformats-officedocument.wordprocessingml.template dotx,
+    text/plain asc ini log, video/mp2t ts, video/mp4 mp4v mpg4, video/x-ms-asf asf
 """
 
 

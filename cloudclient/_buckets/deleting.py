@@ -14,7 +14,7 @@ from .._calls.flow import Await, Flow, once
 from .._calls.refusals import find_rule
 from .._calls.reply import Reply
 from .._calls.xml_reply import parse_xml
-from .._errors import APIError, CloudError, NotFoundError
+from .._errors import APIError, CloudError, NotFoundError, RateLimitError, ServerError
 from .checksums import hashing
 from .content import reads_async
 from .listing import key_decoder
@@ -37,20 +37,21 @@ def delete(
         yield from bucket.send("DeleteObject", "DELETE", path, lambda reply: None, query, fields)
 
 
-def delete_many(bucket: BucketRequests, keys: Keys, *, is_async: bool) -> Flow[None]:
+def delete_many(bucket: BucketRequests, keys: Keys, headers: Headers, is_async: bool) -> Flow[None]:
     if isinstance(keys, str | bytes) or not isinstance(keys, Iterable | AsyncIterable):
         raise TypeError(f"keys must be an iterable of keys, not {type(keys).__name__}")
-    acted = False
+    fields, acted, takes_batches = bucket.fields(headers, "content-md5"), False, True
     with closing(_Batches(keys, is_async)) as batches:
         try:
             while batch := (yield from batches.next()):
-                plain = [key for key in batch if path_of(key) and not _unsafe(key)]
-                gone = (yield from _delete_batch(bucket, plain)) if plain else set()
-                acted |= bool(gone)
-                # OSS gives no cause for a key that it left. Asked by itself, it does.
-                for key in (key for key in batch if key not in gone):
+                plain, gone = [key for key in batch if path_of(key) and not _unsafe(key)], None
+                if plain and takes_batches:
+                    gone = yield from _delete_batch(bucket, plain, fields)
+                    takes_batches, acted = gone is not None, acted or bool(gone)
+                # By itself, a key that was left is retried, and OSS gives the cause of a refusal.
+                for key in (key for key in batch if not gone or key not in gone):
                     try:
-                        yield from delete(bucket, key)
+                        yield from delete(bucket, key, headers)
                     except APIError as error:
                         error.message += f" The key {key!r} was not deleted."
                         raise
@@ -60,31 +61,45 @@ def delete_many(bucket: BucketRequests, keys: Keys, *, is_async: bool) -> Flow[N
             raise
 
 
-def _delete_batch(bucket: BucketRequests, keys: list[str]) -> Flow[set[str]]:
-    """Return the keys that are said to be gone. Raise for any that is said not to be."""
+def _delete_batch(
+    bucket: BucketRequests, keys: list[str], fields: dict[str, bytes]
+) -> Flow[set[str] | None]:
+    """Return the keys that are said to be gone, or None if the store takes no batches."""
+    listed = "".join(f"<Object><Key>{escape(key, False)}</Key></Object>" for key in keys)
+    body = f"<Delete><Quiet>false</Quiet>{listed}</Delete>".encode()
+    headers = {"content-type": b"application/xml", **fields, **(yield from hashing(body)).header}
+    asked = "/", partial(_gone, bucket), [("delete", ""), *bucket.store.key_query], headers
+    try:
+        return (
+            yield from bucket.send(
+                "DeleteObjects", "POST", *asked, content=body, transfer=True, check=True
+            )
+        )
+    except APIError as error:
+        is_refusal = 400 <= error.status_code <= 499 or error.status_code == 501
+        if bucket.store.may_lack_batch_delete and is_refusal and type(error) is not RateLimitError:
+            return None
+        raise
 
-    def parse(reply: Reply) -> set[str]:
-        root = parse_xml(reply.body)
-        if root.tag != "DeleteResult":
-            raise ValueError("it is not a DeleteResult")
-        decode = key_decoder(root)
-        errors = [(e.findtext("Key", ""), e.findtext("Code", "")) for e in root.iterfind("Error")]
-        if left := [(decode(key), code) for key, code in errors if code != "NoSuchKey"]:
-            named, code = ", ".join(f"{key!r} ({code})" for key, code in left), left[0][1]
-            kind = find_rule(bucket.service.error_format.rules, 200, code, "").error
+
+def _gone(bucket: BucketRequests, reply: Reply) -> set[str]:
+    """Return the keys that are said to be gone. Raise for any that is refused for good."""
+    root = parse_xml(reply.body)
+    if root.tag != "DeleteResult":
+        raise ValueError("it is not a DeleteResult")
+    decode, rules = key_decoder(root), bucket.service.error_format.rules
+    left = {decode(e.findtext("Key", "")): e.findtext("Code", "") for e in root.iterfind("Error")}
+    left = {key: code for key, code in left.items() if code != "NoSuchKey"}
+    kinds = {code: find_rule(rules, 200, code, "").error for code in left.values()}
+    for code, kind in kinds.items():
+        if kind not in (ServerError, RateLimitError):
+            named = ", ".join(f"{key!r} ({code})" for key, code in left.items())
             error = kind(
                 f"Not deleted: {named}.", status_code=200, code=code, request_id=reply.request_id()
             )
             error.may_have_acted = True
             raise error
-        return {decode(key.text or "") for key in root.iter("Key")}
-
-    listed = "".join(f"<Object><Key>{escape(key, False)}</Key></Object>" for key in keys)
-    body = f"<Delete><Quiet>false</Quiet>{listed}</Delete>".encode()
-    headers = {"content-type": "application/xml", **(yield from hashing(body)).header}
-    query = [("delete", ""), *bucket.store.key_query]
-    options: dict[str, Any] = {"content": body, "transfer": True, "check": True}
-    return (yield from bucket.send("DeleteObjects", "POST", "/", parse, query, headers, **options))
+    return {decode(key.text or "") for key in root.iter("Key")} - left.keys()
 
 
 class _Batches:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from .._calls.refusals import (
     MAX_ERROR_BYTES,
@@ -45,7 +45,10 @@ _BY_STATUS = {
 
 
 def error_format(
-    scheme: StorageScheme, rules: Sequence[Rule], advice: Mapping[str, str]
+    scheme: StorageScheme,
+    rules: Sequence[Rule],
+    advice: Mapping[str, str],
+    temporary: Container[int],
 ) -> ErrorFormat:
     def fields(reply: Reply) -> dict[str, str]:
         """Read an error. The reply to a HEAD has no body, so a header may hold it or its code."""
@@ -69,7 +72,7 @@ def error_format(
             return _BY_STATUS.get(status, "")
         has_moved = "endpoint" in said or said.get("code") == "PermanentRedirect"
         is_the_stores = not read_host(host[1], scheme.endpoint)[0]
-        if (has_moved or is_the_stores) and status not in (302, 303, 307):
+        if (has_moved or is_the_stores) and status not in temporary:
             return f" The bucket is at {host[1]}: set the client's region to match."
         cause = (
             "It is temporary, as while a new bucket's DNS spreads: try again later"
@@ -78,7 +81,12 @@ def error_format(
         )
         return f" A redirect to {host[1]} was not followed. {cause}."
 
-    return ErrorFormat((*rules, *_RULES), _succeeded, _is_error, detail=detail, read=read)
+    def stated_time(reply: Reply, message: str) -> str:
+        return fields(reply).get("servertime", "")
+
+    return ErrorFormat(
+        (*rules, *_RULES), _succeeded, _is_error, detail=detail, read=read, stated_time=stated_time
+    )
 
 
 def _succeeded(reply: Reply) -> bool:

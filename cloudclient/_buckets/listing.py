@@ -15,26 +15,38 @@ from .._calls.xml_reply import parse_xml
 from .._paging.pager import Batch, Pager
 from .._paging.pages import Markers, Page
 from .objects import ObjectInfo, bare_etag
-from .requests import BucketRequests, checked_text
+from .requests import BucketRequests, Headers, checked_text
 
 MAX_KEYS = 1000
 
 
 class Listing:
-    def __init__(self, bucket: BucketRequests, prefix: str | None, delimiter: str | None) -> None:
+    def __init__(
+        self,
+        bucket: BucketRequests,
+        prefix: str | None,
+        delimiter: str | None,
+        start_after: str | None,
+        headers: Headers,
+    ) -> None:
         given = arguments.given(prefix=prefix, delimiter=delimiter)
         self._filters = {name: text for name, text in given.items() if checked_text(name, text)}
         self._markers = Markers("objects", {"bucket": bucket.name, **self._filters})
-        self._bucket = bucket
+        self._start_after = "" if start_after is None else checked_text("start_after", start_after)
+        self._bucket, self._headers = bucket, bucket.fields(headers)
 
     def page(self, limit: int | None, marker: str | None) -> Flow[Page[ObjectInfo]]:
         limit = MAX_KEYS if limit is None else arguments.whole_number("limit", limit, 1, MAX_KEYS)
         query = [*self._filters.items(), ("max-keys", str(limit))]
         if marker is not None:
             query.append(("marker", self._markers.read(arguments.text("marker", marker))[1]))
+        elif self._start_after:
+            query.append(("marker", self._start_after))
         if self._bucket.store.encodes_listings:
             query.append(("encoding-type", "url"))
-        return self._bucket.send("ListObjects", "GET", "/", self._parse, sorted(query))
+        return self._bucket.send(
+            "ListObjects", "GET", "/", self._parse, sorted(query), self._headers
+        )
 
     def pager(self, page_size: int | None) -> Pager[ObjectInfo]:
         def fetch(marker: str | None) -> Flow[Batch[ObjectInfo]]:

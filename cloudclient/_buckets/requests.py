@@ -55,7 +55,7 @@ class BucketRequests:
         self.caller, self.store, self.name, self.options = caller, store, name, options
         self.service = bucket_service(store, name, options.domain, options.path_style)
         assert isinstance(self.service.scheme, StorageScheme)
-        self._scheme = self.service.scheme
+        self.scheme = self.service.scheme
 
     def sibling(self, name: str | None) -> BucketRequests:
         """Return another bucket of this store, which a domain of this one's does not serve."""
@@ -65,7 +65,7 @@ class BucketRequests:
 
     def path(self, key: str) -> str:
         """Return an object's path as it is sent, once the store's signature has rewritten it."""
-        return self._scheme.paths(Message("GET", path_of(key), "", {}, b""))[0]
+        return self.scheme.paths(Message("GET", path_of(key), "", {}, b""))[0]
 
     def fields(self, headers: Headers, refused: str = "") -> dict[str, bytes]:
         """Check the user's headers. `refused` is a pattern for more that they must not hold."""
@@ -124,6 +124,9 @@ class BucketRequests:
             yield from self.send(method, method, path, Reply.as_response, query, fields, **options)
         )
 
+    def seconds(self, expires: int | timedelta) -> int:
+        return arguments.expiry(expires, self.scheme.max_expiry)
+
     def presign(
         self,
         keys: Credentials,
@@ -138,7 +141,9 @@ class BucketRequests:
             f"{self.service.url}{path_of(key)}?{join_query(query_of(params))}",
             self.caller.clock,
         )
-        return presigned_url(self._scheme, lambda: keys, clock, method, url, expires, headers)
+        return presigned_url(
+            self.scheme, lambda seconds: keys, clock, method, url, expires, headers
+        )
 
 
 def payer_in(fields: Mapping[str, bytes]) -> dict[str, str]:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
+
+import httpx
 
 from .. import _arguments as arguments
 from .._auth.signatures import absolute_url, origin_of
 from .._calls.operation import Service
-from .._calls.refusals import Rule
+from .._calls.refusals import ErrorFormat, Rule
 from .._signing.storage import StorageScheme, is_address, read_host
 from .errors import error_format
 
@@ -22,8 +24,14 @@ class Store(NamedTuple):
     crc64_header: str
     url: Callable[[], str]
     """Returns the endpoint, without a bucket. A bucket's own domain needs none."""
-    scheme: Callable[[str], StorageScheme]
-    """Makes the scheme for the bucket of this name."""
+    scheme: Callable[[str | None], StorageScheme]
+    """Makes the scheme for the bucket of this name, or for requests about no one bucket."""
+    location: Callable[[], str | None] = lambda: None
+    """Returns the region to name when a bucket is created, if the host does not settle it."""
+    list_buckets_headers: Mapping[str, str] = {}
+    may_lack_batch_delete: bool = False
+    temporary_redirects: Container[int] = (302, 303, 307)
+    """The statuses that do not mean that the bucket is in another region."""
     encodes_listings: bool = True
     """Whether it can percent-encode the keys in a listing, which XML alone could not all carry."""
     encodes_metadata: bool = False
@@ -36,7 +44,7 @@ class Store(NamedTuple):
     key_query: Sequence[tuple[str, str]] = ()
     """What its SDKs ask for wherever else a reply names a key."""
     copy_limit: int = 1024**3
-    """The size from which a copy must go in parts."""
+    """The size from which a copy goes in parts."""
     completion_headers: Sequence[str] = ()
     """Patterns for its own headers that belong at the end of an upload in parts."""
     check_headers: Callable[[Iterable[str]], None] = lambda names: None
@@ -60,9 +68,7 @@ def bucket_service(store: Store, bucket: str, domain: str | None, path_style: bo
         )
     scheme, argument = store.scheme(bucket), "endpoint" if domain is None else "domain"
     given = store.url() if domain is None else arguments.text("domain", domain)
-    base = absolute_url(given if "://" in given else f"https://{given}", argument)
-    if base.raw_path != b"/":
-        raise ValueError(f"A bucket's {argument} must be a host, with no path.")
+    base = _host(given, argument)
     host = base.netloc.decode()
     own_domain, named = read_host(host, scheme.endpoint)
     if (named and (domain is None or named != bucket)) or (domain and not own_domain and not named):
@@ -83,7 +89,27 @@ def bucket_service(store: Store, bucket: str, domain: str | None, path_style: bo
                 "A wildcard certificate does not cover a bucket's name with dots, so TLS fails: "
                 f"pass path_style=True, or a domain= of your own. {advice}"
             )
-    errors = error_format(scheme, store.rules, store.advice)
+    errors = _errors(store, scheme)
     return Service(
         store.name, url, scheme, errors, host_advice=advice * (not domain), has_one_limit=True
     )
+
+
+def store_service(store: Store) -> Service:
+    """Address the store itself."""
+    scheme, base = store.scheme(None), _host(store.url(), "endpoint")
+    if named := read_host(base.netloc.decode(), scheme.endpoint)[1]:
+        raise ValueError(f"The endpoint names the bucket {named!r}, so it cannot list the others.")
+    scheme.root = ""
+    return Service(store.name, origin_of(base), scheme, _errors(store, scheme))
+
+
+def _host(given: str, argument: str) -> httpx.URL:
+    base = absolute_url(given if "://" in given else f"https://{given}", argument)
+    if base.raw_path != b"/":
+        raise ValueError(f"A bucket's {argument} must be a host, with no path.")
+    return base
+
+
+def _errors(store: Store, scheme: StorageScheme) -> ErrorFormat:
+    return error_format(scheme, store.rules, store.advice, store.temporary_redirects)

@@ -25,7 +25,7 @@ from .._process import PerProcess
 from .._signing.encoding import join_query
 from .._time import NO_DEADLINE, CorrectedClock, Deadline
 from .._version import __version__
-from .diagnosis import NOTICEABLE_GAP, server_time
+from .diagnosis import NOTICEABLE_GAP, certificate_advice, server_time
 from .flow import Flow, Send, Sleep
 from .operation import Operation
 from .pace import THROTTLED, UNDER_WAY, WRONG_STATE, Call, Pace, Paces, RetryWindow
@@ -184,12 +184,12 @@ class Caller:
         log_attempt(operation.name, attempt, send.started, outcome, signature.credentials)
 
         if isinstance(outcome, CloudError):
-            advice = operation.service.host_advice
+            about_certificate = certificate_advice(outcome)
+            advice = about_certificate or operation.service.host_advice
             if advice and isinstance(outcome, NetworkError) and not outcome.may_have_acted:
                 outcome.args = (f"{str(outcome).rstrip('.')}. {advice}",)
-            failure = _Failure(
-                scrubbed(outcome, signature.credentials), isinstance(outcome, NetworkError)
-            )
+            transient = isinstance(outcome, NetworkError) and about_certificate is None
+            failure = _Failure(scrubbed(outcome, signature.credentials), transient)
         else:
             try:
                 if operation.succeeded(outcome):

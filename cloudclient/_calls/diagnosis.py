@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,7 +10,7 @@ from datetime import datetime, timedelta, timezone
 from email.utils import parsedate_to_datetime
 
 from .._auth.signatures import Signature
-from .._errors import Reason
+from .._errors import CloudError, Reason
 from .refusals import ErrorFormat, Rule
 from .reply import Reply
 
@@ -54,10 +55,24 @@ def diagnose(
     return rule.reason, f"{_HINTS[rule.reason]} {rule.advice}".rstrip()
 
 
+def certificate_advice(error: CloudError) -> str | None:
+    """Return what to do about a certificate that was refused, or None if none was."""
+    if "CERTIFICATE_VERIFY_FAILED" not in str(error):
+        return None
+    if "mismatch" in str(error):
+        return ""  # It is trusted, but is another host's.
+    advice = "If a proxy or a private cloud has its own authority, name its file in SSL_CERT_FILE."
+    if os.environ.get("REQUESTS_CA_BUNDLE") and not os.environ.get("SSL_CERT_FILE"):
+        advice += " Only REQUESTS_CA_BUNDLE is set, which httpx does not read."
+    return advice
+
+
 def server_time(error_format: ErrorFormat, reply: Reply, message: str) -> datetime | None:
+    """Prefer a time that the refusal states, as its Date header may only repeat ours."""
     with suppress(ValueError):
-        if stated := error_format.stated_time and re.search(error_format.stated_time, message):
-            return datetime.strptime(stated[1], "%Y%m%dT%H%M%S%z")
+        compact = re.sub(r"[:-]|\.\d+", "", error_format.stated_time(reply, message))
+        if (stated := datetime.strptime(compact, "%Y%m%dT%H%M%S%z")).year < 9000:
+            return stated
     return http_date(reply.headers.get("date", ""))
 
 

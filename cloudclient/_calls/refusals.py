@@ -61,8 +61,8 @@ class ErrorFormat(NamedTuple):
     """Finds the code and the message of a refusal."""
     echo: str | None = None
     """A pattern for the words that come before the gateway's own canonical request."""
-    stated_time: str | None = None
-    """A pattern that captures the cloud's time in a message, in the form 20250304T050607Z."""
+    stated_time: Callable[[Reply, str], str] = lambda reply, message: ""
+    """Finds the cloud's time in a refusal or its message, in either form of ISO 8601."""
 
 
 def refused(code: str, reason: Reason, message: str = "", advice: str = "") -> Rule:

@@ -21,6 +21,8 @@ from .validation import validated, validated_json
 T = TypeVar("T")
 
 MAX_REPLY_BYTES = 64 * 1024 * 1024
+MAX_VALUES = 1_000_000
+"""In a JSON reply. Parsed, each takes some hundred times the memory of its text."""
 
 
 @dataclass(slots=True, repr=False, eq=False)
@@ -69,7 +71,7 @@ class Reply:
         return self.json() if model is None else self.model(model)
 
     def json(self) -> Any:
-        return from_json(self.body)  # Stops at 200 levels of nesting.
+        return from_json(within_limit(self.body))  # Stops at 200 levels of nesting.
 
     def exact_json(self) -> Any:
         """Parse with fractions as Decimal. pydantic's own parser takes them through a float."""
@@ -80,7 +82,7 @@ class Reply:
             raise ValueError("a number is out of range") from None
 
     def model(self, model: type[T]) -> T:
-        return validated_json(model, self.body)
+        return validated_json(model, within_limit(self.body))
 
     def exact_model(self, model: type[T]) -> T:
         return validated(model, self.exact_json(), len(self.body))
@@ -94,6 +96,23 @@ class Reply:
         ends = body if len(body) < 16384 else body[:8192] + b" " + body[-8192:]
         found = re.search(rb'(?i)["<]request_?id(?:"\s*:\s*"|>)([\w.:-]+)["<]', ends)
         return found[1].decode() if found else None
+
+
+def within_limit(text: bytes) -> bytes:
+    """Return JSON, unless it has too many values: one for each comma or bracket outside strings."""
+    if len(text) <= MAX_VALUES or sum(map(text.count, b",[{")) <= MAX_VALUES:
+        return text
+    plain = text.replace(b"\\\\", b"").replace(b'\\"', b"")  # So that each quote is a string's own.
+    count, in_string = 0, False
+    for start in range(0, len(plain), MAX_VALUES):
+        pieces = plain[start : start + MAX_VALUES].split(b'"')
+        count += sum(map(b"".join(pieces[in_string::2]).count, b",[{"))
+        in_string ^= len(pieces) % 2 == 0
+        if count > MAX_VALUES:
+            raise ValueError(
+                f"it has over {MAX_VALUES:,} values. Ask for less, or for model=httpx.Response"
+            )
+    return text
 
 
 class Parser:

@@ -23,6 +23,7 @@ from .providers import TIMEOUT as PROVIDER_TIMEOUT
 from .request_builder import RequestBuilder
 
 if TYPE_CHECKING:
+    from .._buckets.account import BucketInfo
     from .._buckets.bucket import AsyncBucket, Bucket
 
 A = TypeVar("A", bound=RequestBuilder)
@@ -205,6 +206,10 @@ class SyncClient(BaseClient[httpx.Client, A]):
         options = BucketOptions(domain, path_style, checksums, part_size, concurrency)
         return Bucket(self._driver, self._api.bucket(name, options))
 
+    def list_buckets(self) -> list[BucketInfo]:
+        """Return all the account's buckets, in every region."""
+        return self._driver.run(self._api.list_buckets())
+
     def close(self) -> None:
         """Close the client and its connections. An `http_client` that you gave stays open."""
         self._driver.closed = True
@@ -251,6 +256,10 @@ class AsyncClient(BaseClient[httpx.AsyncClient, A]):
 
         options = BucketOptions(domain, path_style, checksums, part_size, concurrency)
         return AsyncBucket(self._driver, self._api.bucket(name, options))
+
+    async def list_buckets(self) -> list[BucketInfo]:
+        """Return all the account's buckets, in every region."""
+        return await self._driver.run(self._api.list_buckets())
 
     async def aclose(self) -> None:
         """Close the client and its connections. An `http_client` that you gave stays open."""

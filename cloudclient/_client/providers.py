@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, ClassVar, TypedDict, TypeVar
 
@@ -25,7 +26,7 @@ from .._errors import ConfigurationError
 from .._time import Clock, CorrectedClock, in_utc
 from .._transport.connections import AsyncConnections, Connections
 from .._transport.drivers import AsyncDriver, Driver
-from .._transport.proxies import uses_proxy
+from .._transport.proxies import ThroughProxy
 from .endpoints import Endpoint, Endpoints, templates
 
 T = TypeVar("T")
@@ -48,8 +49,6 @@ class CloudProvider(ABC):
 
     _direct = False
     """Whether it talks to an agent on this machine, which no proxy may stand in for."""
-    _origin = ""
-    """The agent's scheme, host and port."""
     _search: ClassVar[Search]
     """Where a role that is given no keys looks for them."""
 
@@ -77,18 +76,19 @@ class CloudProvider(ABC):
         Raises:
             CloudError: The cloud refused, or a token file could not be read.
         """
-        flow, client = self._fetch(), self._http_client
-        if self._direct and client and uses_proxy(client, self._origin):
-            client = None
+        with suppress(ThroughProxy):
+            return self._fetch_with(self._http_client)
+        return self._fetch_with(None)
+
+    def _fetch_with(self, client: httpx.Client | httpx.AsyncClient | None) -> Credentials:
+        flow = self._fetch()
         if isinstance(client, httpx.AsyncClient):
             from .._credentials.fetch import on_callers_loop  # It imports asyncio, which is slow.
 
-            return on_callers_loop(AsyncDriver(AsyncConnections(1, client)).run(flow))
-        connections = Connections(1, client, direct=self._direct)
-        try:
+            driver = AsyncDriver(AsyncConnections(1, client, direct=self._direct))
+            return on_callers_loop(driver.run(flow))
+        with closing(Connections(1, client, direct=self._direct)) as connections:
             return Driver(connections).run(flow)
-        finally:
-            connections.close()
 
     def _cache(self, credentials: Credentials | Provider) -> CredentialCache:
         return CredentialCache(credentials, self._clock)

@@ -25,6 +25,7 @@ from .endpoints import Endpoints
 from .hosts import irregular_host
 
 if TYPE_CHECKING:
+    from .._buckets.account import BucketInfo
     from .._buckets.requests import BucketOptions, BucketRequests
     from .._buckets.store import Store
     from .._paging.styles import Paging
@@ -62,8 +63,9 @@ class RequestBuilder(ABC):
     """What logs call it."""
     placeholders: ClassVar[tuple[str, ...]] = ()
     """What a path may hold for the client to fill in."""
-    own_gateways: ClassVar[Mapping[str, str]]
-    """The services that have signatures of their own, and what to use for each."""
+    store_name: ClassVar[str]
+    own_gateways: ClassVar[Mapping[str, str]] = {}
+    """The other services whose usual hosts have signatures of their own, and what to use."""
 
     def __init__(self, caller: Caller, endpoints: Endpoints) -> None:
         self._caller = caller
@@ -110,6 +112,11 @@ class RequestBuilder(ABC):
 
         return BucketRequests(self._caller, self._store(), name, options)
 
+    def list_buckets(self) -> Flow[list[BucketInfo]]:
+        from .._buckets.account import list_buckets
+
+        return list_buckets(self._caller, self._store())
+
     def _operation(
         self, method: str, path: str, service: str, options: RequestOptions
     ) -> Operation[Any]:
@@ -153,6 +160,11 @@ class RequestBuilder(ABC):
     def _service(self, name: str, hosts: Mapping[str, str] | None = None) -> Service:
         host = irregular_host({name: hosts}, name, self._endpoints.known_region) if hosts else None
         if (name, host) not in self._services:
+            if str(name).lower() == self.store_name:
+                raise ValueError(
+                    f"service={self.store_name!r} does not take this signature. "
+                    "Use client.bucket(name) for objects, and bucket.request for the rest."
+                )
             if host is not None:
                 arguments.word("A host in hosts", host.replace("{region}", "region"))
             service = self._make_service(arguments.service_name(name), host and f"https://{host}")

@@ -21,6 +21,8 @@ UNSTATED_LIFE = timedelta(minutes=10)  # Of a token with no expiry. No cloud's l
 PAUSE_AFTER_FAILURE = timedelta(seconds=10)
 # How long the call that starts a renewal waits for it, when the old keys would do.
 RENEWAL_PATIENCE = 2.0
+LINK_PATIENCE = 5.0  # The same for each link that would end early with the old keys.
+LINK_PAUSE = timedelta(minutes=1)  # The least time between renewals for the sake of a link.
 
 _log = logging.getLogger("cloudclient.credentials")
 
@@ -46,6 +48,8 @@ class CredentialCache:
         self._clock = clock
         self._expiry: datetime | None = None
         self._renew_at: datetime | None = None
+        self._asked_at: datetime | None = None
+        self._has_warned = False
         self._renewal = PerProcess(_Renewal)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -68,6 +72,21 @@ class CredentialCache:
                 break
         return keys
 
+    def get_lasting(self, seconds: int) -> Credentials:
+        """Return keys for a link or a form, which ends when they do. Renew them if that helps."""
+        if self._renew_for_link(keys := self.get(), seconds):
+            fetch, usable, _ = self._join(on_loop=False, instead_of=keys)
+            keys = fetch.result(usable, LINK_PATIENCE, NO_DEADLINE) or keys
+            self._asked_at = self._clock()  # Even if the provider hangs.
+        return self._warn_if_short(keys, seconds)
+
+    async def aget_lasting(self, seconds: int) -> Credentials:
+        if self._renew_for_link(keys := await self.aget(), seconds):
+            fetch, usable, _ = self._join(on_loop=True, instead_of=keys)
+            keys = await fetch.aresult(usable, LINK_PATIENCE, NO_DEADLINE) or keys
+            self._asked_at = self._clock()
+        return self._warn_if_short(keys, seconds)
+
     def usable(self) -> Credentials | None:
         """Return the keys at hand, even if they are due for renewal, unless they have expired."""
         expiry = self._expiry  # Before the keys, which are stored before it.
@@ -83,7 +102,30 @@ class CredentialCache:
         renew_at = self._renew_at
         return self._current if renew_at is None or self._clock() < renew_at else None
 
-    def _join(self, *, on_loop: bool) -> tuple[Fetch, Credentials | None, float]:
+    def _renew_for_link(self, keys: Credentials, seconds: int) -> bool:
+        if not (keys.expires_at and self._asked_at):
+            return False
+        now, wanted = self._clock(), timedelta(seconds=seconds)
+        life = keys.expires_at - self._asked_at
+        # If even new keys would end first, a renewal gains only their age, so it should be rare.
+        pause = LINK_PAUSE if life >= wanted else max(LINK_PAUSE, life / 10)
+        return keys.expires_at < now + wanted and now >= self._asked_at + pause
+
+    def _warn_if_short(self, keys: Credentials, seconds: int) -> Credentials:
+        left = (keys.expires_at - self._clock()).total_seconds() if keys.expires_at else seconds
+        if left < seconds and not self._has_warned:
+            self._has_warned = True
+            _log.warning(
+                "A link or a form was to last %d seconds, but ends with its keys in %d. "
+                "For a longer one, use keys that last longer. This is logged only once.",
+                seconds,
+                left,
+            )
+        return keys
+
+    def _join(
+        self, *, on_loop: bool, instead_of: Credentials | None = None
+    ) -> tuple[Fetch, Credentials | None, float]:
         """Join or start a fetch. Return it, any old keys that serve, and how long to wait."""
         from .fetch import Fetch  # It needs asyncio, which is slow to import.
 
@@ -91,8 +133,8 @@ class CredentialCache:
         renewal = self._renewal.get()
         with renewal.lock:
             fetch = renewal.fetch
-            if fetch and (fresh := self._fresh()):  # It ended while we waited for the lock.
-                return fetch, fresh, 0.0
+            if fetch and (fresh := self._fresh()) and fresh is not instead_of:
+                return fetch, fresh, 0.0  # It ended while we waited for the lock.
             usable = self.usable()
             if fetch and fetch.under_way():
                 return fetch, usable, 0.0
@@ -105,7 +147,7 @@ class CredentialCache:
         with renewal.lock:
             if fetch is not renewal.fetch:  # It overran, and a later one has taken its place.
                 return
-            now = self._clock()
+            now = self._asked_at = self._clock()
             if isinstance(outcome, Credentials):
                 expiry = outcome.expires_at
                 if expiry is None and outcome.security_token:
@@ -114,4 +156,5 @@ class CredentialCache:
                 self._renew_at = expiry and expiry - min(RENEWAL_MARGIN, abs(expiry - now) / 2)
             elif self._current and self._expiry:
                 _log.warning("Could not renew the credentials: %s", outcome)
-                self._renew_at = min(now + PAUSE_AFTER_FAILURE, self._expiry)
+                retry_at = min(now + PAUSE_AFTER_FAILURE, self._expiry)
+                self._renew_at = max(retry_at, self._renew_at or retry_at)

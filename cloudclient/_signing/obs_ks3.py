@@ -19,6 +19,8 @@ class Sha1Scheme(StorageScheme):
     token_header: str
     token_parameter: str
     key_parameter: str
+    form_names: tuple[str, str]
+    """Of the fields that hold a form's policy and its signature."""
 
     def sign(self, message: Message, credentials: Credentials, now: datetime) -> Signed:
         added = {"date": http_time(now)}
@@ -49,6 +51,19 @@ class Sha1Scheme(StorageScheme):
         ]
         return Signed(steps, {}, path, bare_query(encode_pairs(pairs)))
 
+    def form_fields(self, credentials: Credentials, now: datetime) -> dict[str, str]:
+        token = token_of(credentials)
+        return {self.token_header: token} if token else {}
+
+    def sign_form(self, policy: str, credentials: Credentials, now: datetime) -> dict[str, str]:
+        text, (policy_name, name) = base64.b64encode(policy.encode()).decode(), self.form_names
+        signature = self._base64(text, credentials)
+        return {self.key_parameter: credentials.access_key, policy_name: text, name: signature}
+
+    def _base64(self, text: str, keys: Credentials) -> str:
+        mac = self._signature(text, (keys.secret_key.get_secret_value(),))
+        return base64.b64encode(mac).decode()
+
     def _own_pairs(self, message: Message) -> Pairs:
         """Return the caller's parameters, without those of an earlier signature in the URL."""
         pairs = parse_query(message.query)
@@ -70,9 +85,8 @@ class Sha1Scheme(StorageScheme):
             if name.startswith(self.signed_prefixes):
                 to_sign += f"{name}:{headers[name]}\n"
         to_sign += resource
-        mac = self._signature(to_sign, (keys.secret_key.get_secret_value(),))
         # It has no separate canonical request.
-        return path, SigningSteps(to_sign, to_sign, base64.b64encode(mac).decode())
+        return path, SigningSteps(to_sign, to_sign, self._base64(to_sign, keys))
 
     def _date(self, headers: dict[str, str]) -> str:
         return headers["date"]
@@ -116,6 +130,7 @@ _KS3_SUBRESOURCES = frozenset(
 
 class ObsScheme(Sha1Scheme):
     name, key_parameter = "OBS", "AccessKeyId"
+    form_names = "policy", "signature"
     token_header = token_parameter = "x-obs-security-token"
     signed_prefixes = ("x-obs-",)
     own_headers = frozenset({"date", token_header})
@@ -143,11 +158,15 @@ class ObsScheme(Sha1Scheme):
 
 class Ks3Scheme(Sha1Scheme):
     name, key_parameter = "KSS", "KSSAccessKeyId"
+    form_names = "Policy", "Signature"
     # Kingsoft's Python SDK has no tokens. These are its Go SDK's.
     token_header, token_parameter = "x-kss-security-token", "security-token"
     signed_prefixes = ("x-kss-",)
     own_headers = frozenset({"date", token_header})
     endpoint = r"(ks3|kss)(-[\w-]+)?\.ksyun(cs)?\.com"
+
+    def form_pin(self, name: str, value: str) -> object:
+        return ["eq", f"${name}", value]
 
     def _is_subresource(self, name: str) -> bool:
         return name in _KS3_SUBRESOURCES or name == self.token_parameter

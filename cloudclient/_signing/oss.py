@@ -69,6 +69,20 @@ class OssScheme(StorageScheme):
         path, steps = self._steps(message, pairs, message.headers, more, stamp, credentials)
         return Signed(steps, {}, path, bare_query([*pairs, ("x-oss-signature", steps.signature)]))
 
+    def form_fields(self, credentials: Credentials, now: datetime) -> dict[str, str]:
+        stamp = compact_time(now)
+        fields = {
+            "x-oss-signature-version": ALGORITHM,
+            "x-oss-credential": f"{credentials.access_key}/{self._scope(stamp)}",
+            "x-oss-date": stamp,
+        }
+        token = token_of(credentials)
+        return fields | {"x-oss-security-token": token} if token else fields
+
+    def sign_form(self, policy: str, credentials: Credentials, now: datetime) -> dict[str, str]:
+        text = base64.b64encode(policy.encode()).decode()
+        return {"policy": text, "x-oss-signature": self._hex(text, compact_time(now), credentials)}
+
     def _bucket_in(self, labels: str) -> str:
         """Return the bucket. Some of OSS's endpoints have more labels than we know of."""
         given = self._bucket
@@ -96,9 +110,12 @@ class OssScheme(StorageScheme):
         )
         canonical = f"{message.method}\n{resource}\n{query}\n{block}\n{';'.join(more)}\n{_UNSIGNED}"
         to_sign = f"{ALGORITHM}\n{stamp}\n{self._scope(stamp)}\n{sha256_hex(to_bytes(canonical))}"
+        return path, SigningSteps(canonical, to_sign, self._hex(to_sign, stamp, keys))
+
+    def _hex(self, text: str, stamp: str, keys: Credentials) -> str:
         secret = keys.secret_key.get_secret_value()
         key = f"aliyun_v4{secret}", stamp[:8], self._region, "oss", "aliyun_v4_request"
-        return path, SigningSteps(canonical, to_sign, self._signature(to_sign, key).hex())
+        return self._signature(text, key).hex()
 
     def _scope(self, stamp: str) -> str:
         return f"{stamp[:8]}/{self._region}/oss/aliyun_v4_request"

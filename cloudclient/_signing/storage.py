@@ -40,6 +40,18 @@ class StorageScheme(PresigningScheme):
             )
         return self._presign(message, credentials, now, seconds)
 
+    @abstractmethod
+    def form_fields(self, credentials: Credentials, now: datetime) -> dict[str, str]:
+        """Return the fields of a browser's form that its policy must pin for the signature."""
+
+    @abstractmethod
+    def sign_form(self, policy: str, credentials: Credentials, now: datetime) -> dict[str, str]:
+        """Return the fields that carry a policy and its signature, which is of its Base64."""
+
+    def form_pin(self, name: str, value: str) -> object:
+        """Return the condition that a field has this value, as the store's documents write it."""
+        return {name: value}
+
     def paths(self, message: Message) -> tuple[str, str]:
         """Return the path to send, and `/bucket/key` to sign."""
         path = self._escape_path(encode_path(decode(message.path)))

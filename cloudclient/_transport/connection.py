@@ -26,6 +26,8 @@ class Connection(Generic[H]):
     """The owner of the socket. Under trio and on the user's client, that is httpcore."""
     is_given: bool = False
     """Whether the client is the user's `http_client`."""
+    refuses_proxy: bool = False
+    """For the user's client, whether to raise `ThroughProxy` if it would use one."""
     stream: Any = None
     """httpcore's handle on the socket, once a reply has come over it."""
     direct: Any = None

@@ -57,12 +57,12 @@ class Connections:
     def __init__(
         self, size: int, http_client: httpx.Client | None, *, direct: bool = False
     ) -> None:
-        """Make no connection yet. With `direct`, the proxy variables are ignored."""
+        """Make no connection yet. With `direct`, no proxy is used."""
         self.closed = False
         make_pool = (
             _pool_maker(size, new_connection, None if direct else Proxies())
             if http_client is None
-            else GivenClient(http_client, httpx.Client).as_pool
+            else GivenClient(http_client, httpx.Client, direct).as_pool
         )
         self._shared = PerProcess(lambda: Shared(size, make_pool()))
 
@@ -88,12 +88,14 @@ class Connections:
 
 
 class AsyncConnections:
-    def __init__(self, size: int, http_client: httpx.AsyncClient | None) -> None:
+    def __init__(
+        self, size: int, http_client: httpx.AsyncClient | None, *, direct: bool = False
+    ) -> None:
         self.closed, self._size = False, size
         self._make_pool = (
-            _pool_maker(size, new_async_connection, Proxies())
+            _pool_maker(size, new_async_connection, None if direct else Proxies())
             if http_client is None
-            else GivenClient(http_client, httpx.AsyncClient).as_pool
+            else GivenClient(http_client, httpx.AsyncClient, direct).as_pool
         )
         self._loops: PerProcess[dict[AbstractEventLoop | None, _OnLoop]] = PerProcess(dict)
 

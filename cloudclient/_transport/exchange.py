@@ -20,6 +20,7 @@ from .._errors import CloudError, NetworkError, ResponseError
 from .._time import NO_DEADLINE, Deadline, upload_timeout
 from .bodies import Slices
 from .connection import Connection
+from .proxies import ThroughProxy, refuse_proxy
 
 MAX_HIDDEN_ERROR = 16 * 1024
 
@@ -35,7 +36,7 @@ def exchange(connection: Connection[httpx.Client], step: Exchange, held: ExitSta
         backend.deadline, backend.timeout = end, timers["connect"]
     elif step.deadline.seconds:  # Until the headers have come, only httpx's timers can end it.
         request.extensions["timeout"] = {name: end.cap(value) for name, value in timers.items()}
-    client, connecting = connection.client, _Connecting()
+    client, connecting = connection.client, _Connecting(connection, request)
     request.extensions["trace"] = connecting.trace if connection.may_connect() else None
     try:
         response = client.send(request, stream=True, auth=None, follow_redirects=False)
@@ -71,7 +72,8 @@ def exchange(connection: Connection[httpx.Client], step: Exchange, held: ExitSta
 async def aexchange(
     connection: Connection[httpx.AsyncClient], step: Exchange, held: AsyncExitStack | None
 ) -> Reply:
-    client, request, connecting = connection.client, step.request, _Connecting()
+    client, request = connection.client, step.request
+    connecting = _Connecting(connection, request)
     timers = _prepare(step)
     if not (step.transfer or step.streamed or connection.is_given):
         timers = _NO_TIMERS  # The deadline covers it all, and each timer has a cost.
@@ -203,7 +205,12 @@ class _Connecting:
     under_way = False
     stream: Any = None
 
+    def __init__(self, connection: Connection[Any], request: httpx.Request) -> None:
+        self._direct_url = request.url if connection.refuses_proxy else None
+
     def trace(self, event: str, info: dict[str, Any]) -> None:
+        if self._direct_url:
+            refuse_proxy(self._direct_url, event, info)
         if not self.under_way:
             self.under_way = event.endswith("connect_tcp.started")
         elif event.endswith("connect_tcp.complete"):
@@ -226,7 +233,7 @@ def _passes_through(error: Exception, connection: Connection[Any]) -> bool:
     """
     from_protocol = type(error).__module__.startswith(("h11", "socksio"))
     is_io = from_protocol or isinstance(error, httpx.HTTPError | OSError)
-    return isinstance(error, ResponseError) or not (connection.is_given or is_io)
+    return isinstance(error, ResponseError | ThroughProxy) or not (connection.is_given or is_io)
 
 
 def _never_connected(error: Exception) -> bool:

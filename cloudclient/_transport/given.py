@@ -15,6 +15,7 @@ import httpx
 from .._errors import ConfigurationError
 from .._process import this_process
 from .connection import Connection, H
+from .proxies import ThroughProxy, holds_proxy
 from .threads import running_loop
 
 # For each httpx client, its streams by the process and the event loop that opened them.
@@ -24,11 +25,12 @@ _streams: WeakKeyDictionary[object, dict[tuple[object, object], WeakSet[Any]]] =
 class GivenClient(Generic[H]):
     """Stands in for a `Pool`. It lends the same client to everyone, and closes nothing."""
 
-    def __init__(self, client: H, kind: type[H]) -> None:
+    def __init__(self, client: H, kind: type[H], direct: bool) -> None:
         if not isinstance(client, kind):
             wrong = f"{type(client).__module__}.{type(client).__name__}"
             raise TypeError(f"http_client must be an httpx.{kind.__name__}, not {wrong}")
         self._client: H = client
+        self._direct = direct
         self._streams = _streams.setdefault(client, {})
 
     def as_pool(self) -> GivenClient[H]:
@@ -37,6 +39,8 @@ class GivenClient(Generic[H]):
     def take(self, url: httpx.URL) -> tuple[Connection[H], list[Connection[H]]]:
         if self._client.is_closed:
             raise ConfigurationError("The client is closed.")
+        if self._direct and holds_proxy(self._client):
+            raise ThroughProxy
         here = self._place()
         for place, streams in self._streams.copy().items():
             if place == here:
@@ -48,7 +52,7 @@ class GivenClient(Generic[H]):
                     f"Make one for each {other}, or leave http_client out."
                 )
             self._streams.pop(place, None)
-        return Connection(self._client, is_given=True), []
+        return Connection(self._client, is_given=True, refuses_proxy=self._direct), []
 
     def give_back(self, connection: Connection[H], reusable: bool) -> bool:
         if connection.stream is not None:

@@ -9,8 +9,8 @@ from __future__ import annotations
 import ipaddress
 import os
 from contextlib import suppress
-from typing import NamedTuple
-from urllib.request import getproxies
+from typing import Any, NamedTuple
+from urllib import request
 
 import httpx
 
@@ -24,13 +24,16 @@ class Proxies:
     """The proxy settings of the environment, as they were when this was made."""
 
     def __init__(self) -> None:
-        self._settings = getproxies()
+        self._settings = request.getproxies()
+        self._is_the_systems = not request.getproxies_environment()  # On Windows or macOS.
 
     def choose(self, url: httpx.URL) -> Proxy | None:
         kind = url.scheme if self._settings.get(url.scheme) else "all"
         value = self._settings.get(kind, "").strip()
         exceptions = self._settings.get("no", "").replace(",", " ").lower().split()
         if not value or any(_covers(entry, url) for entry in exceptions):
+            return None
+        if self._is_the_systems and request.proxy_bypass(url.host):
             return None
         variable = f"{kind}_proxy"
         return Proxy(
@@ -46,7 +49,7 @@ def _covers(entry: str, url: httpx.URL) -> bool:
     scheme, _, name = entry.rpartition("://")
     if scheme not in ("", "all", url.scheme):
         return False
-    name = name.removeprefix("*") if scheme else name  # httpx's form, as in all://*.example.com.
+    name = name.removeprefix("*")
     name = name.strip("./").removesuffix(f":{url.port or (443 if url.scheme == 'https' else 80)}")
     return entry == "*" or f".{url.host}".endswith(f".{name.strip('[]')}")
 
@@ -61,8 +64,30 @@ def is_local(url: str) -> bool:
     return address.is_loopback or address.is_link_local or address.is_unspecified
 
 
-def uses_proxy(client: httpx.Client | httpx.AsyncClient, url: str) -> bool:
-    """Say whether a user's client would send to `url` through a proxy."""
-    transport = client._transport_for_url(httpx.URL(url))  # httpx has no public way to ask.
-    pool = getattr(transport, "_pool", None)
-    return hasattr(pool, "_proxy_url") or bool(getattr(transport, "proxy", None))
+class ThroughProxy(Exception):
+    """The user's client was about to take a request through a proxy, and that was not allowed."""
+
+
+def refuse_proxy(url: httpx.URL, event: str, info: dict[str, Any]) -> None:
+    """Raise at httpcore's first step towards a proxy, given each event that it traces.
+
+    That holds however its transport is wrapped. A mock does not reach httpcore.
+    """
+    if event.endswith("connect_tcp.started"):
+        port = url.port or (443 if url.scheme == "https" else 80)
+        if (info["host"], info["port"]) != (url.raw_host.decode(), port):
+            raise ThroughProxy
+    # On a connection that was already open, a request to a proxy names a host in place of a path.
+    if event.endswith("request_headers.started") and info["request"].url.target[:1] != b"/":
+        raise ThroughProxy
+
+
+def holds_proxy(thing: object, depth: int = 8) -> bool:
+    """Look for an `httpx.Proxy` in a client's transports. aiohttp's has one, and traces nothing."""
+    if isinstance(thing, dict):
+        inside = list(thing.values())
+    elif hasattr(thing, "handle_async_request") or isinstance(thing, httpx.AsyncClient):
+        inside = list(getattr(thing, "__dict__", {}).values())
+    else:
+        return isinstance(thing, httpx.Proxy)
+    return depth > 0 and any(holds_proxy(part, depth - 1) for part in inside)

@@ -19,6 +19,7 @@ from .._credentials.model import Credentials, Provider
 from .._public import public
 from .._resources.subnet_flows import Subnet
 from .._resources.vpc_flows import Vpc
+from .._signing.storage import read_host
 from .._time import Clock, in_utc
 from ._account import Account, StoredBill, StoredSubnet, StoredVpc
 from ._alibaba.api import Alibaba
@@ -168,7 +169,7 @@ class Gateway:
 
     def add_bucket(self, name: str) -> None:
         """Add an empty bucket, unless there is one of this name."""
-        self._account.buckets.setdefault(arguments.word("name", name), StoredBucket())
+        self._account.buckets.setdefault(arguments.word("name", name), StoredBucket(self._now()))
 
     def objects(self, bucket: str) -> dict[str, bytes]:
         """Return the bytes of each object in a bucket, by its key."""
@@ -259,7 +260,18 @@ class Gateway:
             return self._monitor
         if request.header("x-acs-action") or self._alibaba.claims(request):
             return self._alibaba
-        return self._kingsoft if request.params.keys() & {"Action", "X-Amz-Date"} else self._huawei
+        if request.params.keys() & {"Action", "X-Amz-Date"}:
+            return self._kingsoft
+        return self._store_for_unsigned(request) or self._huawei
+
+    def _store_for_unsigned(self, request: Received) -> Server | None:
+        """Go by the bucket in a store's host, or else by one at the start of the path."""
+        for store in self._stores:
+            if read_host(request.header("host"), store.scheme.endpoint)[1]:
+                return store
+        return (
+            self._stores[0] if self._stores[0].locate(request)[0] in self._account.buckets else None
+        )
 
 
 def _public(vpc: StoredVpc) -> Vpc:

@@ -27,6 +27,7 @@ class StoredObject:
     modified_at: datetime
     headers: dict[str, str]
     """Content-Type and its like, and without their prefix the store's own, such as `meta-a`."""
+    acl: str = "private"
 
     @cached_property
     def crc64(self) -> int:
@@ -35,6 +36,9 @@ class StoredObject:
 
 @dataclass
 class StoredBucket:
+    created_at: datetime
+    region: str | None = None
+    acl: str = "private"
     objects: dict[str, StoredObject] = field(default_factory=dict)
     uploads: dict[tuple[str, str], tuple[dict[str, str], dict[int, bytes]]] = field(
         default_factory=dict
@@ -98,6 +102,12 @@ def check_conditions(stored: StoredObject | None, header: Callable[[str], str], 
             stored and (then := http_date(header(date))) and (stored.modified_at <= then) != wanted
         ):
             raise Declined(refusal)
+
+
+def public_permissions(acl: str) -> list[str]:
+    return ["READ"] * acl.startswith("public-read") + ["WRITE"] * acl.startswith(
+        "public-read-write"
+    )
 
 
 def md5(data: bytes) -> str:

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import hmac
 import re
 from abc import abstractmethod
-from datetime import datetime, timezone
-from typing import Any, ClassVar, NamedTuple
+from datetime import datetime
+from typing import Any, ClassVar
 from urllib.parse import quote
 
 import httpx
 
 from .._buckets.checksums import crc64
 from .._buckets.objects import KEPT
-from .._calls.diagnosis import http_date
 from .._calls.xml_reply import parse_xml
-from .._signing.encoding import decode, http_time, parse_query, to_bytes, to_text
-from .._signing.obs_ks3 import Sha1Scheme
-from .._signing.scheme import Message
-from .._signing.storage import StorageScheme
-from ._cloud import WINDOW, Received, Refused, Server
+from .._signing.encoding import decode, http_time, parse_query, to_bytes
+from ._cloud import Received, Refused
 from ._faults import Declined
+from ._forms import Form, check_policy, form_in
 from ._objects import (
     StoredBucket,
     StoredObject,
@@ -30,99 +26,60 @@ from ._objects import (
     checked_etag,
     md5,
 )
+from ._store_server import StoreServer, header_names
 from ._xml import document, xml_time
 
+_OWNER = [("ID", "owner")]
 _KEY = "server-side-encryption-customer-key"
 # All else with the store's prefix, and any other parameter, asks for an effect that is not served.
 _HEADERS = (
     r"date|content-sha256|security-token|meta-.+|storage-class|forbid-overwrite|range-behavior"
     r"|request-payer|traffic-limit|metadata-directive|copy-source(-range|-if-.+)?"
-    r"|(copy-source-)?server-side-encryption-customer-.+|checksum-crc64ecma"
+    r"|(copy-source-)?server-side-encryption-customer-.+|checksum-crc64ecma|location"
 )
 _PARAMS = (
     r"prefix|delimiter|marker|max-keys|encoding-type|delete|uploads|uploadId|partNumber|response-.+"
-    r"|max-parts|part-number-marker"
+    r"|max-parts|part-number-marker|acl"
     r"|(KSS)?AccessKeyId|Expires|Signature|(x-\w+-)?security-token"
     r"|x-oss-(additional-headers|credential|date|expires|signature(-version)?)"
 )
 
 
-class StoreClaim(NamedTuple):
-    """What a request says about its own signature."""
-
-    scheme: StorageScheme
-    access_key: str
-    signature: str
-    token: str
-    date: datetime
-    seconds: int | None = None
-    """For a presigned URL, how long after `date` it is good."""
-
-
-class Store(Server):
-    prefix: ClassVar[str]
+class Store(StoreServer):
     crc64_header: ClassVar[str]
     crc64_element: ClassVar[str] = ""
     """Where the body of the reply to a copy has the CRC."""
-    refusals: ClassVar = {
-        "unsigned": (403, "AccessDenied", "The request is not properly signed."),
-        "unknown_key": (403, "InvalidAccessKeyId", "The access key does not exist."),
-        "clock": (403, "RequestTimeTooSkewed", "The request's time is too far from ours."),
-        "expired_link": (403, "AccessDenied", "Request has expired."),
-        "mismatch": (403, "SignatureDoesNotMatch", "The signature does not match."),
-        "bad_token": (400, "InvalidToken", "The security token is not valid."),
-        "expired_token": (400, "ExpiredToken", "The security token has expired."),
-        "throttle": (503, "SlowDown", "Reduce your request rate."),
-        "server_error": (503, "ServiceUnavailable", "The service is unavailable."),
-        "no_api": (501, "NotImplemented", "The gateway does not serve this operation."),
-        "unserved": (501, "NotImplemented", "The gateway does not serve {name}."),
-        "bad_parameter": (400, "InvalidArgument", "Invalid argument: {problem}"),
-        "no_bucket": (404, "NoSuchBucket", "The bucket does not exist."),
-        "no_key": (404, "NoSuchKey", "The key does not exist."),
-        "no_upload": (404, "NoSuchUpload", "The upload does not exist."),
-        "bad_digest": (400, "BadDigest", "The Content-MD5 does not match the body."),
-        "bad_part": (400, "InvalidPart", "A part is missing, out of order or has another ETag."),
-        "small_part": (400, "EntityTooSmall", "A part is too small."),
-        "bad_range": (416, "InvalidRange", "The range cannot be satisfied."),
-        "changed": (412, "PreconditionFailed", "A condition does not hold."),
-        "same": (304, "NotModified", "The object has not changed."),
-        "exists": (409, "FileAlreadyExists", "The object exists, and may not be overwritten."),
-    }
+    acl_header: ClassVar[str]
+    """That of an object. A bucket's is always the prefix and `acl`."""
+    form_acl_field: ClassVar[str]
+    default_acl: ClassVar[str] = "private"
+    buckets_a_page: ClassVar[int] = 2**31
 
-    def verify(self, request: Received) -> None:
-        """Sign the request again as it came, with the date that it claims."""
-        try:
-            claim = self.claim(request)
-        except (ValueError, LookupError):
-            raise self.refusal("unsigned") from None
-        if (key := self.account.key(claim.access_key)) is None:
-            raise self.refusal("unknown_key")
-        self.check_token(key, claim.token)
-        message, age = _message(request, claim.scheme), self.account.now() - claim.date
-        if claim.seconds is None:
-            if abs(age) > WINDOW:
-                raise self.refusal("clock")
-            steps = claim.scheme.sign(message, key, claim.date).steps
-        else:
-            if age.total_seconds() > claim.seconds:
-                raise self.refusal("expired_link")
-            steps = claim.scheme.presign(message, key, claim.date, claim.seconds).steps
-        if not hmac.compare_digest(steps.signature.encode(), to_bytes(claim.signature)):
-            raise self.mismatch(steps)
+    def serve_unsigned(self, request: Received) -> httpx.Response | None:
+        """Take a browser's form, or give out a public object."""
+        if form := form_in(request):
+            return self._serve_form(request, form)
+        if self.is_signed(request) or request.method not in ("GET", "HEAD"):
+            return None
+        name, key = self.locate(request)
+        bucket = self._bucket(name)
+        acl = bucket.objects[key].acl if key in bucket.objects else "private"
+        is_public = (bucket.acl if acl == "default" else acl).startswith("public-read")
+        return self.serve(request) if is_public and "acl" not in request.params else None
 
     def serve(self, request: Received) -> httpx.Response:
-        scheme, query = self.claim(request).scheme, dict(parse_query(request.query))
-        name, _, key = decode(scheme.paths(_message(request, scheme))[1])[1:].partition("/")
+        (name, key), query = self.locate(request), dict(parse_query(request.query))
         unserved = [n for n in query if not re.fullmatch(_PARAMS, n)]
-        if unserved := unserved + [n for n in _names(request) if not self.serves(n)]:
+        names = [n for n in header_names(request) if key or n != f"{self.prefix}acl"]
+        if unserved := unserved + [n for n in names if not self.serves(n)]:
             raise self.refusal("unserved", name=unserved[0])
+        if request.method == "GET" and not name:
+            return self._list_buckets(request)
         if request.method == "PUT" and not key and not query:
-            for element in parse_xml(request.body) if request.body else ():
-                if not element.tag.startswith("Location"):
-                    raise self.refusal("unserved", name=element.tag)
-            self.account.buckets.setdefault(name, StoredBucket())
-            return self.reply(request)
+            return self._create(request, name)
         bucket = self._bucket(name)
+        if "acl" in query:
+            return self._serve_acl(request, bucket.find(key) if key else bucket, bool(key))
         if key and request.method not in ("GET", "HEAD") and "partNumber" not in query:
             if "uploadId" in query:
                 bucket.parts(key, query["uploadId"])  # One that is over says so first.
@@ -144,41 +101,21 @@ class Store(Server):
                 headers = self._kept(request)
                 if request.header(f"{self.prefix}metadata-directive").upper() != "REPLACE":
                     headers = _described(source.headers, True) | _described(headers, False)
-                copy = StoredObject(source.content, md5(source.content), self._now(), headers)
+                copy = StoredObject(
+                    source.content, md5(source.content), self._now(), headers, self._acl(request)
+                )
                 bucket.objects[key] = copy
                 return self._copied(request, "CopyObjectResult", copy.content)
             case "PUT", True:
-                etag, receipt = self._check_body(request)
-                stored = StoredObject(request.body, etag, self._now(), self._kept(request))
-                bucket.objects[key] = stored
-                return self.reply(request, headers=receipt)
+                return self.reply(request, headers=self._put(request, bucket, key))
             case "DELETE", True:
                 self.delete(bucket, key)
                 return self.reply(request, 204)
         raise Declined("no_api")
 
-    def error(self, request: Received, refused: Refused) -> httpx.Response:
-        fields = [("Code", refused.code), ("Message", refused.message), ("RequestId", request.id)]
-        body = b"" if refused.status_code == 304 else document("Error", fields)
-        headers = self.error_headers(refused, body) if request.method == "HEAD" else {}
-        return self.reply(request, refused.status_code, body, headers)
-
-    def reply(
-        self, request: Received, status: int = 200, body: bytes = b"", headers: Any = None
-    ) -> httpx.Response:
-        fields = {f"{self.prefix}request-id": request.id, "content-length": str(len(body))}
-        fields |= {"content-type": "application/xml", **(headers or {})}
-        return httpx.Response(
-            status,
-            headers=[(to_bytes(name), to_bytes(value)) for name, value in fields.items()],
-            stream=httpx.ByteStream(b"" if request.method == "HEAD" else body),  # Never unpacked.
-        )
-
-    def error_headers(self, refused: Refused, body: bytes) -> dict[str, str]:
-        """Return the headers that explain the refusal of a HEAD."""
-        return {}
-
     def serves(self, header: str) -> bool:
+        if header == self.acl_header:
+            return True
         if header.startswith(self.prefix):
             return bool(re.fullmatch(_HEADERS, header.removeprefix(self.prefix)))
         return not header.startswith("x-amz-")  # The stores honour some of S3's too.
@@ -199,13 +136,91 @@ class Store(Server):
     def span(self, request: Received, size: int) -> range | None:
         return byte_range(request.header("range"), size)
 
-    @abstractmethod
-    def claims(self, request: Received) -> bool:
-        """Say whether the request is signed for this store."""
+    def place_fields(self, region: str | None) -> list[tuple[str, str]]:
+        """Return what a listing says of where a bucket is."""
+        return [("Location", region)] if region else []
+
+    def region_of(self, request: Received) -> str | None:
+        """Return the region that a request is for, if its host or its signature tells."""
+        return None
+
+    def form_headers(self, form: Form, named: set[str]) -> dict[str, str]:
+        """Return a form's fields as a put's headers. `named` are those that its policy names."""
+        own = rf"policy|signature|{self.form_key_field}|x-ignore-.*"
+        if "bucket" not in named or any(
+            not re.fullmatch(own, n) for n in form.fields.keys() - named
+        ):
+            raise Declined("against_policy")
+        return form.fields
 
     @abstractmethod
-    def claim(self, request: Received) -> StoreClaim:
-        """Read the signature. Raise ValueError or LookupError if there is none."""
+    def acl_fields(self, acl: str) -> list[Any]:
+        """Return the grants that a canned ACL stands for."""
+
+    def _create(self, request: Received, name: str) -> httpx.Response:
+        region = self.region_of(request)
+        for element in parse_xml(request.body) if request.body else ():
+            if not element.tag.startswith("Location"):
+                raise self.refusal("unserved", name=element.tag)
+            region = element.text
+        acl = _checked_acl(request.header(f"{self.prefix}acl") or "private")
+        self.account.buckets.setdefault(name, StoredBucket(self._now(), region, acl))
+        return self.reply(request)
+
+    def _list_buckets(self, request: Received) -> httpx.Response:
+        names = sorted(n for n in self.account.buckets if n > request.params.get("marker", ""))
+        page = names[: request.number("max-keys", self.buckets_a_page, 1)]
+        entries = []
+        for name, bucket in zip(page, map(self._bucket, page), strict=True):
+            entry = [("Name", name), ("CreationDate", xml_time(bucket.created_at))]
+            entries.append(("Bucket", entry + self.place_fields(bucket.region)))
+        fields = [("Owner", _OWNER), ("Buckets", entries)]
+        more = [("IsTruncated", "true"), ("NextMarker", page[-1])] if page != names else []
+        return self.reply(request, 200, document("ListAllMyBucketsResult", [*more, *fields]))
+
+    def _serve_acl(
+        self, request: Received, owner: StoredObject | StoredBucket, is_object: bool
+    ) -> httpx.Response:
+        if request.method == "GET":
+            fields = [("Owner", _OWNER), ("AccessControlList", self.acl_fields(owner.acl))]
+            return self.reply(request, 200, document("AccessControlPolicy", fields))
+        header = self.acl_header if is_object else f"{self.prefix}acl"
+        if request.method != "PUT" or request.body or not request.header(header):
+            raise self.refusal("unserved", name="acl without a canned one")
+        owner.acl = _checked_acl(request.header(header))
+        return self.reply(request)
+
+    def _serve_form(self, request: Received, form: Form) -> httpx.Response:
+        self.verify_form(form)
+        name, path = self.locate(request)
+        if form.file is None or path:
+            raise ValueError("a form goes to the bucket itself, and needs a field named file")
+        named = check_policy(form.fields | {"bucket": name}, len(form.file), self.account.now())
+        fields = self.form_headers(form, named)
+        if acl := fields.pop(self.form_acl_field, ""):
+            fields[self.acl_header] = acl
+        for field in fields:
+            is_signature = re.fullmatch(r"x-oss-(signature(-version)?|credential)", field)
+            if field in ("callback", "success_action_redirect") or not (
+                is_signature or self.serves(field)
+            ):
+                raise self.refusal("unserved", name=field)
+        fields.setdefault("content-type", form.file_type or "application/octet-stream")
+        raw = [(to_bytes(field), to_bytes(value)) for field, value in fields.items()]
+        put, key = Received("PUT", "/", raw, form.file, request.id), fields["key"]
+        key = key.replace("${filename}", form.file_name)
+        self._check_write(put, self._bucket(name).objects.get(key))
+        status = {"200": 200, "201": 201}.get(fields.get("success_action_status", ""), 204)
+        return self.reply(request, status, headers=self._put(put, self._bucket(name), key))
+
+    def _put(self, request: Received, bucket: StoredBucket, key: str) -> dict[str, str]:
+        etag, receipt = self._check_body(request)
+        headers, acl = self._kept(request), self._acl(request)
+        bucket.objects[key] = StoredObject(request.body, etag, self._now(), headers, acl)
+        return receipt
+
+    def _acl(self, request: Received) -> str:
+        return _checked_acl(request.header(self.acl_header) or self.default_acl)
 
     def _bucket(self, name: str) -> StoredBucket:
         if name not in self.account.buckets:
@@ -312,7 +327,8 @@ class Store(Server):
         match request.method, query.get("uploadId"):
             case "POST", None:
                 name = self.encode(key) if query.get("encoding-type") else key
-                fields = [("Key", name), ("UploadId", bucket.start(key, self._kept(request)))]
+                started = bucket.start(key, self._kept(request) | {"acl": self._acl(request)})
+                fields = [("Key", name), ("UploadId", started)]
                 return self.reply(request, 200, document("InitiateMultipartUploadResult", fields))
             case "PUT", str(id):
                 parts, number = bucket.parts(key, id), request.number("partNumber", 0, 1, 10_000)
@@ -332,6 +348,8 @@ class Store(Server):
             case "POST", str(id):
                 declared = request.header(self.crc64_header)
                 stored = bucket.complete(key, id, request.body, self._now(), declared)
+                stored.acl = _checked_acl(request.header(self.acl_header) or stored.headers["acl"])
+                del stored.headers["acl"]
                 fields = [("ETag", f'"{stored.etag}"'), *self.crc64_fields(stored.content)]
                 body = document("CompleteMultipartUploadResult", fields)
                 return self.reply(request, 200, body, {self.crc64_header: str(stored.crc64)})
@@ -359,7 +377,7 @@ class Store(Server):
 
     def _kept(self, request: Received) -> dict[str, str]:
         own = f"{self.prefix}(meta-.+|storage-class|{_KEY})"
-        kept = [name for name in _names(request) if name in KEPT or re.fullmatch(own, name)]
+        kept = [name for name in header_names(request) if name in KEPT or re.fullmatch(own, name)]
         fields = {name.removeprefix(self.prefix): request.header(name) for name in kept}
         return {"content-type": "application/octet-stream", **fields}
 
@@ -367,40 +385,15 @@ class Store(Server):
         return self.account.now().replace(microsecond=0)
 
 
-class Sha1Store(Store):
-    """OBS and KS3, which sign alike."""
-
-    scheme: ClassVar[Sha1Scheme]
-
-    def claims(self, request: Received) -> bool:
-        in_url = request.params.keys() >= {self.scheme.key_parameter, "Expires"}
-        return in_url or request.header("authorization").startswith(f"{self.scheme.name} ")
-
-    def claim(self, request: Received) -> StoreClaim:
-        scheme, params = self.scheme, request.params
-        if header := request.header("authorization"):
-            access_key, signature = header.partition(" ")[2].split(":")
-            if (date := http_date(request.header("date"))) is None:
-                raise ValueError("no date")
-            token = request.header(scheme.token_header)
-            return StoreClaim(scheme, access_key, signature, token, date)
-        end = datetime.fromtimestamp(int(params["Expires"]), timezone.utc)
-        token = params.get(scheme.token_parameter, "")
-        return StoreClaim(scheme, params[scheme.key_parameter], params["Signature"], token, end, 0)
-
-
-def _message(request: Received, scheme: StorageScheme) -> Message:
-    headers = {name: request.header(name) for name in _names(request) if scheme.covers(name)}
-    return Message(request.method, request.path, request.query, headers, b"")
-
-
-def _names(request: Received) -> list[str]:
-    return [to_text(name).lower() for name, _ in request.raw_headers]
-
-
 def _described(headers: dict[str, str], wanted: bool) -> dict[str, str]:
     """Return the headers that a copy takes from its source, or else the others."""
     return {n: v for n, v in headers.items() if (n in KEPT or n.startswith("meta-")) == wanted}
+
+
+def _checked_acl(acl: str) -> str:
+    if not re.fullmatch(r"default|private|public-read(-write)?(-delivered)?|bucket-owner-.+", acl):
+        raise Refused(501, "NotImplemented", f"The gateway does not serve the ACL {acl!r}.")
+    return acl
 
 
 def _check_key(headers: dict[str, str], given: str) -> None:

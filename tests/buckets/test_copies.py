@@ -182,7 +182,9 @@ async def test_tags_do_not_depend_on_the_size(given, way, bucket, wire, prefix, 
     )
 
 
-@pytest.mark.parametrize("size", [2**30 - 1, 2**30 + 1, 5 * 2**30 + 1, 2**42])
+@pytest.mark.parametrize(
+    "size", [200 * 2**20 - 1, 200 * 2**20, 2**30 - 1, 2**30 + 1, 5 * 2**30 + 1, 2**42]
+)
 @pytest.mark.sampled
 async def test_each_stores_limit_for_one_request(size, cloud, bucket, wire, prefix, monkeypatch):
     def alter(request, answer):
@@ -195,7 +197,7 @@ async def test_each_stores_limit_for_one_request(size, cloud, bucket, wire, pref
     with pytest.raises(APIError):
         await bucket.copy("a", "b")
     spans = [r.headers.get(f"{prefix}copy-source-range") for r in wire.sent if is_copy(r)]
-    if size < (5 if cloud == "huawei" else 1) * 2**30:
+    if size < {"huawei": 5120, "kingsoft": 1024, "alibaba": 200}[cloud] * 2**20:
         assert spans == [None]
     else:
         first, last = map(int, spans[0].removeprefix("bytes=").split("-"))
@@ -284,3 +286,12 @@ async def test_a_download_that_oss_forces_is_not_copied(bucket, wire):
     async with bucket.stream("a.html") as chunks:
         await bucket.put("c", chunks)
     assert [r for r in wire.sent if "content-disposition" in r.headers] == []
+
+
+@pytest.mark.parametrize("cloud", ["kingsoft"])
+async def test_ks3_may_refuse_to_copy_onto_an_object(bucket, wire):
+    await bucket.put("a", b"")
+    exists = error_xml(400, "ObjectAlreadyExists")
+    wire.alter = lambda request, answer: exists if is_copy(request) else answer(request)
+    with pytest.raises(ConflictError):
+        await bucket.copy("a", "b")

@@ -1,9 +1,11 @@
 """Deleting in batches."""
 
+from contextlib import nullcontext
+
 import httpx
 import pytest
 
-from cloudclient import PermissionDeniedError, ResponseError, ServerError
+from cloudclient import APIError, PermissionDeniedError, ResponseError, ServerError
 from cloudclient._calls.xml_reply import parse_xml
 from cloudclient.testing import Fault
 from tests.buckets.test_objects import AWKWARD_KEYS, error_xml
@@ -81,10 +83,48 @@ async def test_bad_keys_delete_nothing(keys, bucket, wire):
     assert wire.sent == []
 
 
+@pytest.mark.parametrize("code", ["InternalError", "SlowDown"])
+@pytest.mark.parametrize("recovers", [True, False])
+async def test_a_key_that_the_store_failed_on_is_tried_again(code, recovers, bucket, wire):
+    def alter(request, answer):
+        if request.method == "POST":
+            failed = f"<Error><Key>b</Key><Code>{code}</Code></Error>"
+            return result("<Deleted><Key>a</Key></Deleted>", failed)
+        return answer(request) if recovers else error_xml(500, "InternalError")
+
+    await bucket.put("b", b"")
+    wire.alter = alter
+    if recovers:
+        await bucket.delete_many(["a", "b"])
+        assert wire.gateway.objects("bkt") == {}
+    else:
+        with pytest.raises(ServerError, match="'b' was not deleted"):
+            await bucket.delete_many(["a", "b"])
+
+
 @pytest.mark.parametrize(
-    ("code", "error"), [("AccessDenied", PermissionDeniedError), ("InternalError", ServerError)]
+    "refusal", [(400, "InvalidRequest"), (403, "AccessDenied"), (405, ""), (501, "NotImplemented")]
 )
-async def test_a_key_that_is_left_is_named(code, error, bucket, wire):
+async def test_only_ks3_deletes_singly_if_it_refuses_a_batch(
+    refusal, cloud, bucket, wire, monkeypatch
+):
+    monkeypatch.setattr("cloudclient._buckets.deleting.BATCH", 2)
+    for key in "abc":
+        await bucket.put(key, b"")
+    wire.alter = lambda r, answer: error_xml(*refusal) if r.method == "POST" else answer(r)
+    with nullcontext() if cloud == "kingsoft" else pytest.raises(APIError):
+        await bucket.delete_many(["a", "b", "c"])
+    assert len(wire.gateway.objects("bkt")) == (0 if cloud == "kingsoft" else 3)
+    assert batches(wire) == [["a", "b"]]
+
+
+async def test_headers_go_with_every_request(bucket, wire, prefix):
+    await bucket.delete_many(["a", " b"], headers={f"{prefix}request-payer": "requester"})
+    assert [r.headers[f"{prefix}request-payer"] for r in wire.sent] == ["requester"] * 2
+
+
+async def test_a_key_that_is_left_is_named(bucket, wire):
+    code, error = "AccessDenied", PermissionDeniedError
     wire.alter = lambda request, _: result(
         "<Deleted><Key>a</Key></Deleted>",
         f"<Error><Key>b</Key><Code>{code}</Code></Error>",

@@ -78,8 +78,8 @@ async def test_a_callback_may_answer_any_json(body, bucket, wire):
     ],
 )
 async def test_what_goes_with_the_completion(name, bucket, wire, lax):
-    await bucket.put("a", DATA, headers={name: "x"}, metadata={"a-callback": "b"})
-    await bucket.put("b", b"", headers={name: "x"})
+    await bucket.put("a", DATA, headers={name: "private"}, metadata={"a-callback": "b"})
+    await bucket.put("b", b"", headers={name: "private"})
     assert [name in request.headers for request in wire.sent] == [*[False] * 6, True, True]
     assert (await bucket.head("a")).metadata == {"a-callback": "b"}
 

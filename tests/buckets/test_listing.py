@@ -99,3 +99,14 @@ async def test_a_malformed_listing_is_an_error(named, bucket, wire):
     wire.alter = lambda request, _: httpx.Response(200, content=BAD[named])
     with pytest.raises(ResponseError, match=named):
         await bucket.list()
+
+
+async def test_start_after_and_headers(bucket, wire, prefix):
+    for key in ("a", "b +网", "c", "d", "e"):
+        await bucket.put(key, b"")
+    wire.sent.clear()
+    options = {"start_after": "b +网", "headers": {f"{prefix}request-payer": "requester"}}
+    assert [item.key for item in await collect(bucket.iter(1, **options))] == ["c", "d", "e"]
+    page = await bucket.list(1, **options)
+    assert [item.key for item in await bucket.list(1, page.next_marker, **options)] == ["d"]
+    assert {r.headers[f"{prefix}request-payer"] for r in wire.sent} == {"requester"}

@@ -83,7 +83,8 @@ async def test_what_is_known_of_an_object(bucket, wire):
     ("key", "options", "expected"),
     [
         ("a.tar.gz", {}, "application/gzip"),
-        ("a.json.bz2", {}, "application/octet-stream"),
+        ("a.json.bz2", {}, "application/x-bzip2"),
+        ("a.json.br", {}, "application/octet-stream"),
         ("data:a?b#c.png", {}, "image/png"),
         ("a", {}, "application/octet-stream"),
         ("a.png", {"content_type": "a/b"}, "a/b"),
@@ -259,3 +260,11 @@ async def test_a_presigned_url_works_until_it_expires(key, cloud, make_client, g
         assert anyone.get(url).content == gateway.objects("bkt")[key]
         gateway.skew = timedelta(minutes=2)
         assert anyone.get(url).status_code == 403
+
+
+async def test_a_307_means_another_region_only_on_ks3(cloud, bucket, wire):
+    host = {"kingsoft": "ks3-cn-beijing.ksyuncs.com", "huawei": "obs.cn-north-4.myhuaweicloud.com"}
+    location = f"https://bkt.{host.get(cloud, 'oss-cn-beijing.aliyuncs.com')}/a"
+    wire.alter = lambda *_: error_xml(307, "TemporaryRedirect", headers={"location": location})
+    with pytest.raises(APIError, match="region" if cloud == "kingsoft" else "try again later"):
+        await bucket.get("a")

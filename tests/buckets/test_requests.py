@@ -226,6 +226,10 @@ async def test_common_types_do_not_depend_on_the_machine(machine, bucket, monkey
         "flac": "audio/flac",
         "js": "text/javascript",
         "ttf": "font/ttf",
+        "ini": "text/plain",
+        "log": "text/plain",
+        "ts": "video/mp2t",
+        "yaml": "application/yaml",
         "rare": machine or "application/octet-stream",
     }.items():
         assert (await bucket.put(f"a.{suffix}", b"")).content_type == expected

@@ -84,3 +84,19 @@ async def test_absurd_nesting_is_refused(cloud, make_client, route):
     if cloud == "kingsoft":
         with pytest.raises(ResponseError, match="recursion limit"):
             await client.billing.balance()
+
+
+@pytest.mark.parametrize("item", [b"[],", b"{},", b"0,", b'"",', b'"\\\\",'])
+@pytest.mark.parametrize("model", [None, list[object]])
+@pytest.mark.sampled
+async def test_a_reply_with_too_many_values_is_refused(item, model, make_client, route):
+    body = gzip.compress(b"[" + item * 1_000_001 + b"0]", 1)
+    route.respond(content=body, headers={"content-encoding": "gzip"})
+    with pytest.raises(ResponseError, match="over 1,000,000 values"):
+        await make_client("huawei").request("GET", "/", service="x", model=model)
+
+
+async def test_commas_in_text_are_not_values(make_client, route):
+    text = 'a,"[{\\' * 700_000
+    route.respond(json={"csv": text})
+    assert await make_client("huawei").request("GET", "/", service="x") == {"csv": text}

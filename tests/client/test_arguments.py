@@ -151,7 +151,11 @@ async def test_a_service_that_cannot_work(cloud, make_client, route, service, ad
         await make_client(cloud).request("GET", "/", service=service)
     assert not route.called
     client = make_client(cloud, endpoint={service: "https://own.example"})
-    assert await client.request("GET", "/", service=service) == []
+    if "bucket" in advice:  # An endpoint for the store is the store's.
+        with pytest.raises(ValueError, match=advice):
+            await client.request("GET", "/", service=service)
+    else:
+        assert await client.request("GET", "/", service=service) == []
 
 
 async def test_the_spellings_of_the_vendors_packages(make_client, route):

@@ -277,3 +277,16 @@ async def test_closing_the_client_ends_a_reply_and_does_not_cut_it_short(make_cl
         await client.aclose()
         with pytest.raises(NetworkError):
             await call
+
+
+@pytest.mark.parametrize("other_variable", [False, True])
+async def test_an_untrusted_certificate_is_named_and_not_retried(
+    other_variable, make_client, tls, monkeypatch
+):
+    monkeypatch.delenv("SSL_CERT_FILE")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", "ca.pem" * other_variable)
+    with serve(tls=tls) as server, pytest.raises(NetworkError, match="in SSL_CERT_FILE") as caught:
+        await make_client("huawei", endpoint=server.url).bucket("bkt").get("a")
+    assert len(server.accepted) == 1
+    assert "bucket's name" not in str(caught.value)
+    assert ("Only REQUESTS_CA_BUNDLE" in str(caught.value)) == other_variable

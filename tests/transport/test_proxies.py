@@ -1,9 +1,15 @@
+import urllib.request
+
 import httpx
 import pytest
+from opentelemetry.instrumentation.httpx import (
+    AsyncOpenTelemetryTransport,
+    SyncOpenTelemetryTransport,
+)
 
-from cloudclient import ConfigurationError
+from cloudclient import ConfigurationError, HuaweiPodIdentity
 from cloudclient._transport.proxies import Proxies
-from tests.servers import proxy_to, serve
+from tests.servers import proxy_to, serve, unused_url
 from tests.support import everything_shown
 
 
@@ -54,6 +60,8 @@ async def test_an_unusable_proxy_is_named_and_not_bypassed(make_client, monkeypa
         ("https://cloud.example", "https://cloud.example", True),
         ("http://cloud.example", "https://cloud.example", False),
         ("all://*.cloud.example", "https://vpc.cloud.example", True),
+        ("*.cloud.example", "https://vpc.cloud.example", True),
+        ("*.cloud.example", "https://mycloud.example", False),
         ("a,127.0.0.0/8", "https://127.0.0.9", True),
         ("127.0.0.0/30", "https://127.0.0.9", False),
         ("127.0.0.9:8443", "https://127.0.0.9:8443", True),
@@ -77,3 +85,55 @@ async def test_tls_through_a_proxy_that_speaks_tls(make_client, tls, monkeypatch
             await client.vpcs.list()
     assert len(server.heads) == 2
     assert [b"Basic dXNlcjp3b3Jk" in head for head in proxy.heads] == [True]
+
+
+def test_the_exceptions_of_a_system_proxy(monkeypatch):
+    monkeypatch.setattr(urllib.request, "getproxies", lambda: {"https": "http://127.0.0.1:1"})
+    monkeypatch.setattr(urllib.request, "proxy_bypass", lambda host: host == "inside.example")
+    assert Proxies().choose(httpx.URL("https://inside.example")) is None
+    assert Proxies().choose(httpx.URL("https://outside.example")).url == "http://127.0.0.1:1"
+
+
+@pytest.fixture
+def pod(home):
+    (home / "token").write_text("MarkerPodToken")
+    return lambda url, http: HuaweiPodIdentity(
+        url=f"{url}/pod-identity", token_file=home / "token", http_client=http
+    )
+
+
+@pytest.mark.parametrize("scheme", ["http", "socks5"])
+@pytest.mark.parametrize("is_warm", [False, True])
+def test_a_wrapped_proxy_never_sees_the_pods_token(scheme, is_warm, pod, gateway):
+    with gateway.serve() as url, serve() as proxy:
+        inner = httpx.HTTPTransport(proxy=proxy.url.replace("http", scheme))
+        with httpx.Client(transport=SyncOpenTelemetryTransport(inner)) as http:
+            if is_warm and scheme == "http":
+                http.get(url)
+            assert pod(url, http)().access_key in gateway.issued
+    assert b"Marker" not in b"".join(proxy.heads)
+    assert len(proxy.accepted) == (is_warm and scheme == "http")
+
+
+@pytest.mark.parametrize("library", ["httpcore", "aiohttp"])
+def test_nor_does_an_async_one(library, pod, gateway):
+    kind = httpx.AsyncHTTPTransport
+    if library == "aiohttp":
+        kind = pytest.importorskip("httpx_aiohttp").AiohttpTransport
+    with gateway.serve() as url, serve() as proxy:
+        inner = kind(proxy=httpx.Proxy(proxy.url))
+        http = httpx.AsyncClient(transport=AsyncOpenTelemetryTransport(inner))
+        assert pod(url, http)().access_key in gateway.issued
+    assert proxy.accepted == []
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_a_wrapped_transport_with_no_proxy_gets_the_request(real, pod, gateway):
+    inner, seen = httpx.HTTPTransport() if real else gateway.transport, []
+    options = {"transport": SyncOpenTelemetryTransport(inner)}
+    with (
+        gateway.serve() as url,
+        httpx.Client(event_hooks={"response": [seen.append]}, **options) as http,
+    ):
+        pod(url if real else unused_url(), http)()
+    assert len(seen) == 1

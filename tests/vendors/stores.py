@@ -9,6 +9,7 @@ from html import escape
 import alibabacloud_oss_v2 as oss
 import httpx
 import ks3.connection
+import ks3.multipart
 import obs
 
 from tests.support import KEYS, SECRET
@@ -59,6 +60,26 @@ class Oss:
             part_size=part, multipart_copy_threshold=1, disable_shallow_copy=True
         )
         copier.copy(oss.CopyObjectRequest(BUCKET, key, BUCKET, source))
+
+    def create(self, name, region):
+        self.client.put_bucket(oss.PutBucketRequest(name))
+
+    def buckets(self):
+        pages = self.client.list_buckets_paginator().iter_page(oss.ListBucketsRequest())
+        return [(bucket.name, bucket.region) for page in pages for bucket in page.buckets]
+
+    def keys_after(self, key):
+        page = self.client.list_objects(oss.ListObjectsRequest(BUCKET, marker=key, max_keys=9))
+        return [item.key for item in page.contents]
+
+    def is_public(self, key):
+        return self.client.get_object_acl(oss.GetObjectAclRequest(BUCKET, key)).acl == "public-read"
+
+    def publish(self, key):
+        self.client.put_object_acl(oss.PutObjectAclRequest(BUCKET, key, acl="public-read"))
+
+    def parts_of(self, key, upload):
+        return len(self.client.list_parts(oss.ListPartsRequest(BUCKET, key, upload)).parts)
 
     def delete_many(self, keys):
         objects = [oss.DeleteObject(key) for key in keys]
@@ -133,6 +154,26 @@ class Obs:
         listed = obs.CompleteMultipartUploadRequest(parts)
         done(self.client.completeMultipartUpload(BUCKET, key, upload, listed))
 
+    def create(self, name, region):
+        done(self.client.createBucket(name, location=region))
+
+    def buckets(self):
+        return [(b.name, b.location) for b in done(self.client.listBuckets()).body.buckets]
+
+    def keys_after(self, key):
+        said = self.client.listObjects(BUCKET, marker=key, max_keys=9, encoding_type="url")
+        return [item.key for item in done(said).body.contents]
+
+    def is_public(self, key):
+        grants = done(self.client.getObjectAcl(BUCKET, key)).body.grants
+        return any(grant.grantee.group == "Everyone" for grant in grants)
+
+    def publish(self, key):
+        done(self.client.setObjectAcl(BUCKET, key, aclControl="public-read"))
+
+    def parts_of(self, key, upload):
+        return len(done(self.client.listParts(BUCKET, key, upload)).body.parts)
+
     def delete_many(self, keys):
         request = obs.DeleteObjectsRequest(False, [obs.Object(key) for key in keys])
         assert [
@@ -193,8 +234,28 @@ class Ks3:
             upload.copy_part_from_key(BUCKET, source, number, start, min(start + part, size) - 1)
         upload.complete_upload()
 
+    def create(self, name, region):
+        self.client.create_bucket(name)
+
+    def buckets(self):
+        return [(bucket.name, bucket.region) for bucket in self.client.get_all_buckets()]
+
+    def keys_after(self, key):
+        return [item.name for item in self.bucket.get_all_keys(marker=key, max_keys=9)]
+
+    def is_public(self, key):
+        return any("AllUsers" in (grant.uri or "") for grant in self.bucket.get_acl(key).acl.grants)
+
+    def publish(self, key):
+        self.bucket.set_acl("public-read", key)
+
+    def parts_of(self, key, upload):
+        found = ks3.multipart.MultiPartUpload(self.bucket)
+        found.key_name, found.id = key, upload
+        return len(found.get_all_parts())
+
     def delete_many(self, keys):
-        """It has no such call. It signs and sends what Kingsoft's Java SDK writes."""
+        """It has no such call. It signs and sends what Kingsoft's Java SDK once wrote."""
         listed = "".join(f"<Object><Key>{escape(key)}</Key></Object>" for key in keys)
         body = f"<Delete>{listed}</Delete>".encode()
         headers = {"Content-MD5": base64.b64encode(hashlib.md5(body).digest()).decode()}

@@ -1,12 +1,16 @@
 """The vendors' storage SDKs against our gateway: each side reads what the other wrote."""
 
 import random
+import re
 from urllib.parse import unquote, unquote_plus
 
+import httpx
+import obs
 import pytest
+from alibabacloud_oss_v2 import utils as oss_utils
 
 import cloudclient
-from cloudclient._buckets import copying
+from cloudclient._buckets import content_types, copying
 from cloudclient._calls.xml_reply import parse_xml
 from cloudclient._signing.encoding import parse_query
 from cloudclient.testing._serving import serving
@@ -23,17 +27,25 @@ def sent():
 
 
 @pytest.fixture
-def sides(cloud, gateway, sent):
+def url(gateway, sent):
     gateway.add_bucket(BUCKET)
+    with serving(lambda request: sent.append(request) or gateway._handle(request)) as url:
+        yield url
+
+
+@pytest.fixture
+def client(cloud, url):
     kind = getattr(cloudclient, f"{cloud.title()}Client")
-    with (
-        serving(lambda request: sent.append(request) or gateway._handle(request)) as url,
-        kind(KEYS, region=REGIONS[cloud], endpoint=url) as client,
-    ):
-        theirs = STORES[cloud](url)
-        theirs.checks = True  # Only Huawei's SDK needs to be told to check CRCs.
-        theirs.parts = {"part_size": 8 * 1024 * 1024}  # KS3's are 100 MiB by default.
-        yield client.bucket(BUCKET), theirs
+    with kind(KEYS, region=REGIONS[cloud], endpoint=url) as client:
+        yield client
+
+
+@pytest.fixture
+def sides(cloud, client, url):
+    theirs = STORES[cloud](url)
+    theirs.checks = True  # Only Huawei's SDK needs to be told to check CRCs.
+    theirs.parts = {"part_size": 8 * 1024 * 1024}  # KS3's are 100 MiB by default.
+    return client.bucket(BUCKET), theirs
 
 
 def test_we_read_what_they_wrote(sides, home):
@@ -140,3 +152,75 @@ def test_our_batch_deletes_are_theirs(cloud, sides, sent, gateway):
         seen.append(meanings(sent, cloud))
         assert list(gateway.objects(BUCKET)) == ["stays"]
     assert (len(seen[0]), seen[0]) == (1, seen[1])
+
+
+def wire_forms(sent):
+    """All of each request but its signature and the headers that only describe the client."""
+    own = r"x-\w+-(?!date|content-sha256|request-id).*"
+    found = [
+        (
+            request.method,
+            request.path.rstrip("/"),
+            sorted(pair for pair in parse_query(request.query) if pair[0] != "encoding-type"),
+            sorted(
+                (n.lower(), v) for n, v in request.raw_headers if re.match(own, n.decode(), re.I)
+            ),
+            request.body,
+        )
+        for request in sent
+    ]
+    sent.clear()
+    return found
+
+
+def test_our_requests_about_buckets_are_theirs(cloud, sides, sent, client):
+    ours, theirs = sides
+    for key in ("a b+", "c"):
+        ours.put(key, b"")
+    sent.clear()
+    client.bucket("new").create()
+    found = [(bucket.name, bucket.region) for bucket in client.list_buckets()]
+    keys, asked = [item.key for item in ours.list(9, start_after="a b+")], wire_forms(sent)
+    theirs.create("new", REGIONS[cloud])
+    assert theirs.buckets() == found
+    assert theirs.keys_after("a b+") == keys == ["c"]
+    assert wire_forms(sent) == asked
+
+
+def test_we_list_parts_as_they_do(sides, sent, home):
+    def stop(done, total):
+        raise InterruptedError
+
+    ours, theirs = sides
+    (home / "in").write_bytes(LARGE)
+    for _ in range(2):
+        with pytest.raises(InterruptedError):
+            ours.put("a", home / "in", checkpoint=home / "checkpoint", progress=stop)
+    [listing] = [request for request in sent if request.method == "GET"]
+    assert theirs.parts_of("a", listing.params["uploadId"]) >= 1
+    assert wire_forms(sent[-1:]) == wire_forms([listing])
+
+
+def test_they_set_and_read_an_acl(sides):
+    ours, theirs = sides
+    ours.put("a", b"b")
+    assert not theirs.is_public("a")
+    theirs.publish("a")
+    assert theirs.is_public("a")
+    assert httpx.get(ours.url("a")).content == b"b"
+
+
+@pytest.mark.parametrize("cloud", ["huawei"])
+def test_the_gateway_takes_huaweis_own_form(sides, gateway):
+    ours, theirs = sides
+    said = theirs.client.createPostSignature(BUCKET, "a", 60, {"content-type": "a/b"})
+    fields = {"key": "a", "content-type": "a/b", "AccessKeyId": KEYS.access_key}
+    fields |= {"policy": said.policy, "signature": said.signature}
+    httpx.post(ours.url("a")[:-1], data=fields, files={"file": b"b"}).raise_for_status()
+    assert gateway.objects(BUCKET) == {"a": b"b"}
+
+
+def test_we_know_the_suffixes_that_they_know():
+    """Kingsoft's SDK has no table. Huawei's takes .cu, which is CUDA source, for CU-SeeMe."""
+    theirs = {f".{suffix}" for suffix in obs.const.MIME_TYPES} | set(oss_utils._EXTRA_TYPES_MAP)
+    assert theirs - content_types._common().keys() == {".cu"}

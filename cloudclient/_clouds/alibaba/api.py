@@ -24,10 +24,8 @@ _MONITOR_HOST = "https://metrichub-cms-cn-hangzhou.aliyuncs.com"  # The only one
 
 class AlibabaApi(CallBuilder):
     cloud = "alibaba"
-    own_gateways: ClassVar = {
-        "oss": "Use client.bucket(name) for objects, and bucket.request for the rest.",
-        "sls": "Use Alibaba's own SDK for Log Service.",
-    }
+    store_name = "oss"
+    own_gateways: ClassVar = {"sls": "Use Alibaba's own SDK for Log Service."}
 
     @property
     def region(self) -> str:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+import httpx
+
 from ..._buckets.store import Store
 from ..._calls.refusals import Rule
 from ..._client.endpoints import Endpoints
@@ -13,6 +15,9 @@ _RULES = (
     Rule("SymlinkTargetNotExist", NotFoundError),
     Rule(r"\w*LimitExceeded|\w*QpsLimitted", RateLimitError, statuses=[503]),
 )
+# The older finance hosts are not named after their regions, and accelerated ones name none.
+_REGION = r"((?:ap|cn|eu|me|na|us)-(?!hzjbp|\w+finance)[a-z]+(?:-\d+)?(?:-(?:finance|gov)-\d+)?)"
+_HOST = rf"(?:oss-{_REGION}(?:-internal|-pub)*|{_REGION}\.oss)\.aliyuncs\.com\.?"
 _OWN_DOMAIN = "Bind a domain of your own to the bucket, and pass client.bucket(name, domain=...)."
 _ADVICE = {
     "PublicEndpointForbidden": f"Newer accounts cannot use the mainland's hosts. {_OWN_DOMAIN}",
@@ -23,6 +28,10 @@ _ADVICE = {
 
 
 def store_at(endpoints: Endpoints) -> Store:
+    def region() -> str:
+        named = endpoints.names("oss") and re.fullmatch(_HOST, httpx.URL(url()).host)
+        return endpoints.known_region or (named and (named[1] or named[2])) or endpoints.region
+
     def url() -> str:
         if not endpoints.names("oss") and re.search(r"-finance(-\d+)?$", endpoints.region):
             raise ConfigurationError(
@@ -36,11 +45,12 @@ def store_at(endpoints: Endpoints) -> Store:
         "x-oss-",
         "x-oss-hash-crc64ecma",
         url,
-        lambda bucket: OssScheme(endpoints.region, bucket),
+        lambda bucket: OssScheme(region(), bucket),
         # Without it, OSS answers a range that passes the end with the whole object.
         range_headers={"x-oss-range-behavior": "standard"},
         range_has_whole_crc64=True,
         key_query=[("encoding-type", "url")],
+        copy_limit=200 * 1024**2,  # As in its SDK. One request may take 1 GiB, but can time out.
         completion_headers=["-object-acl"],
         check_headers=_check_headers,
         forced_download="x-oss-force-download",

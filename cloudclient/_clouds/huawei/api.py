@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ... import _parameters as parameters
 from ..._calls.attempts import Caller
@@ -30,9 +30,7 @@ _DEDICATED_IOTDA = r"https?://[^/]+\.iotda-app\.([\w-]+)\.myhuaweicloud\.\w+(:|/
 
 class HuaweiApi(RequestBuilder):
     cloud = "huawei"
-    own_gateways: ClassVar = {
-        "obs": "Use client.bucket(name) for objects, and bucket.request for the rest."
-    }
+    store_name = "obs"
     placeholders = ("{project_id}", "{domain_id}")
 
     def __init__(self, caller: Caller, endpoints: Endpoints, ids: Ids) -> None:

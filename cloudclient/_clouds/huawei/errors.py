@@ -59,5 +59,5 @@ ERRORS = ErrorFormat(
     _RULES,
     asked_wait=_throttling_window,
     echo=r"canonical_?request\s*[:=]?\s*",
-    stated_time=r"server time:\s*(\d{8}T\d{6}Z)",
+    stated_time=lambda reply, message: "".join(re.findall(r"server time:\s*(\w{16})", message)[:1]),
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta, timezone
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 from ..._calls.operation import Operation, Service
 from ..._client.call_builder import CallBuilder, named_action
@@ -29,9 +29,7 @@ BeijingTime = Annotated[datetime | None, AssumeZone(timezone(timedelta(hours=8))
 
 class KingsoftApi(CallBuilder):
     cloud = "kingsoft"
-    own_gateways: ClassVar = {
-        "ks3": "Use client.bucket(name) for objects, and bucket.request for the rest."
-    }
+    store_name = "ks3"
 
     def _name_action(
         self,

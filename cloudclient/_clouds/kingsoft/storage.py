@@ -3,7 +3,9 @@
 import re
 
 from ..._buckets.store import Store
+from ..._calls.refusals import Rule
 from ..._client.endpoints import Endpoints
+from ..._errors import ConflictError
 from ..._signing.obs_ks3 import Ks3Scheme
 
 # KS3's hosts name a city, as cn-beijing for the region cn-beijing-6. These are the others.
@@ -36,6 +38,9 @@ def store_at(endpoints: Endpoints) -> Store:
         url,
         Ks3Scheme,
         encodes_listings=False,  # Its own SDK never asks for encoded keys, nor decodes them.
+        may_lack_batch_delete=True,
+        temporary_redirects=(302, 303),
+        rules=[Rule("ObjectAlreadyExists", ConflictError)],
         etag_tells_parts=False,
         completion_headers=["^kss-"],
     )

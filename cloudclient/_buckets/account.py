@@ -1,0 +1,78 @@
+"""The buckets of an account: creating one, and listing them all."""
+
+from datetime import datetime
+from functools import partial
+from html import escape
+
+from .._calls.attempts import Caller
+from .._calls.flow import Flow
+from .._calls.operation import Operation
+from .._calls.reply import Reply
+from .._calls.xml_reply import parse_xml
+from .._deferred import DeferredModel
+from .._errors import APIError
+from .._public import public
+from .requests import BucketRequests, Headers
+from .store import Store, store_service
+
+
+@public
+class BucketInfo(DeferredModel):
+    """A bucket in a listing. What the store did not say is None."""
+
+    name: str
+    region: str | None = None
+    """As a client takes it. On KS3 that is the store's own name, such as BEIJING."""
+    created_at: datetime | None = None
+
+
+def create_bucket(bucket: BucketRequests, headers: Headers) -> Flow[None]:
+    fields, body = bucket.fields(headers), None
+    if location := bucket.store.location():
+        inside = f"<Location>{escape(location)}</Location>"
+        body = f"<CreateBucketConfiguration>{inside}</CreateBucketConfiguration>".encode()
+        fields.setdefault("content-type", b"application/xml")
+    try:
+        yield from bucket.send("CreateBucket", "PUT", "/", bool, None, fields, content=body)
+    except APIError as error:
+        # An attempt whose reply was lost may have created it.
+        if not (error.code == "BucketAlreadyOwnedByYou" and error.may_have_acted):
+            raise
+
+
+def list_buckets(caller: Caller, store: Store) -> Flow[list[BucketInfo]]:
+    service, name = store_service(store), f"{store.name} ListBuckets"
+    headers = {"accept": "*/*", **store.list_buckets_headers}
+    buckets: list[BucketInfo] = []
+    marker: str | None = ""
+    while marker is not None:
+        query = [("marker", marker)] * bool(marker)
+        parse = partial(_parse_page, marker)
+        page = Operation(name, service, "GET", "/", parse, True, query, headers)
+        found, marker = yield from caller.call(page)
+        buckets += found
+    return buckets
+
+
+def _parse_page(marker: str, reply: Reply) -> tuple[list[BucketInfo], str | None]:
+    """Return the buckets after a marker, and the next marker if there are more."""
+    root = parse_xml(reply.body)
+    if root.tag != "ListAllMyBucketsResult":
+        raise ValueError("it is not a ListAllMyBucketsResult")
+    found = [
+        BucketInfo.model_validate(
+            {
+                "name": entry.findtext("Name") or None,
+                "region": entry.findtext("Region")
+                or entry.findtext("Location", "").removeprefix("oss-")
+                or None,
+                "created_at": entry.findtext("CreationDate") or None,
+            }
+        )
+        for entry in root.iterfind("Buckets/Bucket")
+    ]
+    if root.findtext("IsTruncated", "").strip().lower() != "true":
+        return found, None
+    if (after := root.findtext("NextMarker", "").strip()) in ("", marker):
+        raise ValueError("it is truncated, but does not say where to go on")
+    return found, after

@@ -1,0 +1,135 @@
+"""Creating and listing buckets, the region in a host, and ACLs on the gateway."""
+
+import httpx
+import pytest
+
+from cloudclient import ConfigurationError, ConflictError, ResponseError
+from tests.buckets.test_objects import error_xml
+from tests.buckets.test_transfers import DATA
+from tests.support import REGIONS
+
+ACL_HEADERS = {"alibaba": "x-oss-object-acl", "huawei": "x-obs-acl", "kingsoft": "x-kss-acl"}
+
+
+async def test_create_and_list(cloud, client, wire, prefix):
+    assert await client.bucket("new").create(headers={f"{prefix}acl": "private"}) is None
+    sent = wire.sent[0]
+    assert (b"<Location>ap-southeast-3</Location>" in sent.content) == (cloud == "huawei")
+    assert sent.headers[f"{prefix}acl"] == "private"
+    old, new = await client.list_buckets()
+    assert [old.name, new.name] == ["bkt", "new"]
+    assert new.region == (None if cloud == "kingsoft" else REGIONS[cloud])
+    assert new.created_at.tzinfo
+    assert "bkt" not in wire.sent[-1].url.host
+
+
+@pytest.mark.parametrize("cloud", ["alibaba"])
+async def test_every_page_is_read(client, wire):
+    for number in range(250):
+        wire.gateway.add_bucket(f"bkt-{number:03}")
+    assert len({bucket.name for bucket in await client.list_buckets()}) == 251
+    assert len(wire.sent) == 3
+
+
+@pytest.mark.parametrize(
+    ("place", "region"),
+    [
+        ("<Region>BEIJING</Region>", "BEIJING"),
+        ("<Location>oss-cn-beijing</Location>", "cn-beijing"),
+    ],
+)
+async def test_a_listings_region(place, region, client, wire):
+    entry = f"<Buckets><Bucket><Name>a</Name>{place}</Bucket></Buckets>"
+    text = f"<ListAllMyBucketsResult>{entry}</ListAllMyBucketsResult>"
+    wire.alter = lambda *_: httpx.Response(200, text=text)
+    assert (await client.list_buckets())[0].region == region
+
+
+@pytest.mark.parametrize("inside", [None, "<IsTruncated>true</IsTruncated>"])
+async def test_a_listing_that_makes_no_sense(inside, client, wire):
+    text = f"<ListAllMyBucketsResult>{inside}</ListAllMyBucketsResult>" if inside else "<html/>"
+    wire.alter = lambda *_: httpx.Response(200, text=text)
+    with pytest.raises(ResponseError):
+        await client.list_buckets()
+
+
+@pytest.mark.parametrize("lost", [True, False])
+async def test_a_bucket_that_is_already_yours(lost, bucket, wire):
+    def alter(request, answer):
+        if lost and len(wire.sent) == 1:
+            raise httpx.ReadError("lost")
+        return error_xml(409, "BucketAlreadyOwnedByYou")
+
+    wire.alter = alter
+    if lost:
+        assert await bucket.create() is None
+    else:
+        with pytest.raises(ConflictError):
+            await bucket.create()
+
+
+@pytest.mark.parametrize(
+    ("cloud", "host", "region"),
+    [
+        ("alibaba", "oss-cn-beijing.aliyuncs.com", "cn-beijing"),
+        ("alibaba", "oss-ap-southeast-1-internal.aliyuncs.com", "ap-southeast-1"),
+        ("alibaba", "cn-hangzhou.oss.aliyuncs.com", "cn-hangzhou"),
+        ("alibaba", "oss-cn-north-2-gov-1.aliyuncs.com", "cn-north-2-gov-1"),
+        ("huawei", "obs.cn-north-4.myhuaweicloud.com", "cn-north-4"),
+        ("huawei", "obs.dualstack.eu-west-101.myhuaweicloud.eu", "eu-west-101"),
+        ("kingsoft", "ks3-cn-beijing-internal.ksyuncs.com", None),  # No request names one.
+    ],
+)
+@pytest.mark.parametrize("for_all", [True, False])
+async def test_the_region_comes_from_the_host(cloud, host, region, for_all, make_client, gateway):
+    store = {"alibaba": "oss", "huawei": "obs", "kingsoft": "ks3"}[cloud]
+    endpoint = f"https://{host}" if for_all else {store: f"https://{host}"}
+    client = make_client(cloud, gateway=gateway, region=None, endpoint=endpoint)
+    await client.bucket("new").create()
+    await client.bucket("new").put("a", b"b")
+    assert (await client.list_buckets())[0].region == region
+
+
+@pytest.mark.parametrize(
+    ("cloud", "host"),
+    [
+        ("alibaba", "oss-accelerate.aliyuncs.com"),
+        ("alibaba", "oss-cn-hzfinance.aliyuncs.com"),
+        ("alibaba", "oss-cn-beijing.aliyuncs.com.example"),
+        ("huawei", "obs.myhuaweicloud.com"),
+        ("huawei", "obs.cn-north-4.example.com"),
+    ],
+)
+async def test_a_host_that_names_no_region(cloud, host, make_client, gateway):
+    client = make_client(cloud, gateway=gateway, region=None, endpoint=f"https://{host}")
+    with pytest.raises(ConfigurationError, match="region"):
+        await client.bucket("new").create()
+
+
+@pytest.mark.parametrize("way", ["whole", "in parts", "copy", "later"])
+@pytest.mark.parametrize("acl", ["private", "public-read"])
+async def test_the_gateway_keeps_an_acl(way, acl, cloud, bucket, gateway):
+    headers = {ACL_HEADERS[cloud]: acl}
+    await bucket.put("a", DATA if way == "in parts" else DATA[:9], headers=headers)
+    await bucket.put("b", DATA[:9], headers={ACL_HEADERS[cloud]: "public-read-write"})
+    await bucket.copy("a", "c")
+    if way == "copy":
+        await bucket.copy("b", "a", headers=headers)
+    elif way == "later":
+        await bucket.copy("b", "a")
+        await bucket.request("PUT", "a", params={"acl": ""}, headers=headers)
+    said = (await bucket.request("GET", "a", params={"acl": ""})).text
+    assert ("READ" in said.upper()) == (acl == "public-read")
+    url = getattr(bucket, "target", bucket).url
+    with httpx.Client(transport=gateway.transport) as anyone:
+        assert anyone.get(url("a")).status_code == (200 if acl == "public-read" else 403)
+        assert anyone.get(url("c")).status_code == anyone.get(url("absent")).status_code == 403
+        assert anyone.put(url("a")).status_code == anyone.get(url("a") + "?acl").status_code == 403
+
+
+async def test_only_on_oss_does_an_object_follow_its_bucket(cloud, make_client, gateway, prefix):
+    with gateway.serve() as url:
+        bucket = make_client(cloud, endpoint=url).bucket("open")
+        await bucket.create(headers={f"{prefix}acl": "public-read"})
+        await bucket.put("a", b"b")
+        assert httpx.get(f"{url}/open/a").is_success == (cloud == "alibaba")
