@@ -7,6 +7,7 @@ import shlex
 from contextlib import nullcontext
 from pathlib import Path
 
+import httpx
 import pytest
 import respx
 from fastapi.testclient import TestClient
@@ -82,6 +83,14 @@ async def test_python_examples(page, gateway, home, monkeypatch):
             with TestClient(names["app"]) as service:
                 assert service.get(f"/vpcs/{gateway.vpcs[0].id}").json()["name"] == "web"
                 assert service.get("/vpcs/absent").status_code == 404
+        if "uploads" in names:
+            with TestClient(names["uploads"]) as service:
+                form = service.post("/avatars").json()
+            for file, status in [(bytes(2**20 + 1), 400), (b"picture", 204)]:
+                sent = httpx.post(form["url"], data=form["fields"], files={"file": file})
+                assert sent.status_code == status
+            assert gateway.objects("reports")[form["fields"]["key"]] == b"picture"
+            assert gateway.objects("reports")["backup/cat.png"] == b"meow"
         assert tests or clouds.calls
 
 

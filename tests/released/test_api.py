@@ -1,7 +1,7 @@
 """Programs written against a release keep working.
 
-api.txt is the public API of commits f1be983, 594a54c and 1f5e371. Nothing writes it again: a later
-release adds lines.
+api.txt is the public API of every release up to 0.4.0. Nothing writes it again: a later release
+adds lines.
 """
 
 import ast

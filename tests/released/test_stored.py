@@ -7,9 +7,9 @@ import pytest
 
 import cloudclient
 
-STORED, SUBNETS, OBJECTS = (
+STORED, SUBNETS, OBJECTS, BUCKETS = (
     json.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
-    for name in ("stored.json", "stored_subnets.json", "stored_objects.json")
+    for name in ("stored.json", "stored_subnets.json", "stored_objects.json", "stored_buckets.json")
 )
 
 
@@ -49,7 +49,7 @@ async def test_a_huawei_marker_is_the_id_of_the_last_vpc(make_client, gateway):
 
 @pytest.mark.parametrize(
     "sample",
-    STORED["models"] + SUBNETS["models"] + OBJECTS["models"],
+    STORED["models"] + SUBNETS["models"] + OBJECTS["models"] + BUCKETS["models"],
     ids=lambda sample: sample["class"],
 )
 def test_a_models_json_opens_whole(sample):

@@ -47,7 +47,7 @@ def generate(home, monkeypatch, gateway):  # noqa: F811
     return generate
 
 
-@pytest.mark.parametrize("page", ["README.md", *NEED_VENDORS])
+@pytest.mark.parametrize("page", NEED_VENDORS)
 async def test_python_examples(page, generate, gateway, capsys):  # noqa: F811
     generate(page)
     ours = {"__name__": __name__}
