@@ -26,7 +26,7 @@ MAX_PARTS = 10_000  # In one upload, on all three stores.
 
 PLACES = Limit("places", size=10, per_connection=1)  # The ten are for files at the disk.
 TURNS = Limit("turns", size=16, per_queue=4)
-ROOM = Limit("room", size=14 * PART_SIZE)
+ROOM = Limit("room", size=8 * PART_SIZE)
 
 Progress = Callable[[int, int | None], object]
 
