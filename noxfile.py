@@ -71,7 +71,8 @@ def pythons(session):
 def oldest(session):
     """The suite and the long runs, with the lowest declared version of each dependency."""
     pins = [line.replace(">=", "==") for line in PROJECT["project"]["dependencies"]]
-    session.install("-e", ".", *pins, *group("tests"))
+    session.install("-e", ".", *group("tests"))
+    session.install(*pins)  # Afterwards, as httpx2 asks for a later h11 than they allow.
     session.run(*PYTEST, "-m", "")
 
 

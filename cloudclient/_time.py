@@ -1,6 +1,6 @@
 """Clocks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta, timezone
 from math import inf
 from time import monotonic
@@ -12,7 +12,6 @@ from ._process import picklable
 Clock = Callable[[], datetime]
 
 _LONGEST_WAIT = 2_000_000  # About the most seconds that a lock or a socket takes on every system.
-_JUMP = 30  # Seconds. No correction is under twice this.
 _SLOWEST_DRAIN = 128 * 1024  # Bytes a second.
 
 
@@ -45,7 +44,7 @@ class _InUtc:
 class CorrectedClock:
     """A clock that can be set by the cloud's, for when the machine's is wrong.
 
-    It forgets that once the machine's clock jumps, as it does when somebody puts it right.
+    It forgets that once the machine's clock jumps by half as much, as when somebody puts it right.
     """
 
     def __init__(self, clock: Clock) -> None:
@@ -56,7 +55,7 @@ class CorrectedClock:
         now = self._clock()
         if correction := self._correction:
             offset, start = correction
-            if abs(_start_of(now) - start) < _JUMP:
+            if abs(_start_of(now) - start) < abs(offset.total_seconds()) / 2:
                 return now + offset
             self._correction = None
         return now
@@ -111,6 +110,10 @@ class Deadline:
 
     def note_progress(self, upload_size: int = 0) -> None:
         """Hear that bytes have moved, which only a `StallDeadline` minds."""
+
+    def is_lifted_by(self, headers: Mapping[str, str]) -> bool:
+        """Say whether a reply with these headers ends the limit on the whole attempt."""
+        return False
 
     def _ends_at(self) -> float:
         return self._end

@@ -29,7 +29,8 @@ _T = TypeVar("_T", default=Any)
 _SECRET_NAME = (
     r"(?!.*(next|page|previous|continuation|client)token$)"
     r"(.*(secret|token|passw(or)?d|pwd|adminpass|psk|plaintext|kubeconfig|authorization(code)?"
-    r"|(private|secretaccess|api|auth|client|license|encrypt|encryption|signature)key)"
+    r"|seed|qrcodepng|(private|secretaccess|api|auth|client|license|encrypt|encryption|sign"
+    r"|signature|data|backup)key)"
     r"(key|value|data|string|binary|blob|body|base64)?|sk)"
 )
 _SECRET_TEXT = "PRIVATE KEY-----|client-key-data"
@@ -63,7 +64,7 @@ def _masked(name: object, value: Any) -> Any:
         return [_masked(name, item) for item in value]
     if not isinstance(value, str) or not value:
         return value
-    is_named = re.fullmatch(_SECRET_NAME, re.sub("[_-]", "", str(name)).lower())
+    is_named = re.fullmatch(_SECRET_NAME, re.sub("^.*_(?=sk$)|[_-]", "", str(name).lower()))
     return "**********" if is_named or re.search(_SECRET_TEXT, value) else value
 
 

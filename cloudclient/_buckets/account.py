@@ -27,9 +27,11 @@ class BucketInfo(DeferredModel):
 
 
 def create_bucket(bucket: BucketRequests, headers: Headers) -> Flow[None]:
-    fields, body = bucket.fields(headers), None
-    if location := bucket.store.location():
-        inside = f"<Location>{escape(location)}</Location>"
+    fields, body, store = bucket.fields(headers), None, bucket.store
+    settings = {"Location": store.location()}
+    for header, element in store.bucket_settings.items():
+        settings[element] = fields.pop(header, b"").decode()
+    if inside := "".join(f"<{n}>{escape(value)}</{n}>" for n, value in settings.items() if value):
         body = f"<CreateBucketConfiguration>{inside}</CreateBucketConfiguration>".encode()
         fields.setdefault("content-type", b"application/xml")
     try:

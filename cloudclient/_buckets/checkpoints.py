@@ -91,6 +91,8 @@ class Checkpoint:
         text = _START + f"{VERSION},{state.model_dump_json()[1:]}\n".encode()
         with self.mutex:
             if self._lock_file:
+                if not self._is_ours():
+                    raise self._not_a_checkpoint()
                 self._unlink(new := self._beside("new"))
                 with open(new, "xb") as file:
                     file.write(text)
@@ -98,7 +100,7 @@ class Checkpoint:
 
     def remove(self) -> None:
         with self.mutex:
-            if self._lock_file:
+            if self._lock_file and self._is_ours():
                 self._unlink(self.path)
 
     def finish(self) -> None:
@@ -140,20 +142,15 @@ class Checkpoint:
         return ConfigurationError(f"The checkpoint {self.path} is in use by another transfer.")
 
     def _read(self) -> State | None:
+        if not self._is_ours():
+            raise self._not_a_checkpoint()
         try:
-            is_file = stat.S_ISREG(os.stat(self.path).st_mode)
+            with open(self.path, "rb") as file:
+                text = file.read()
         except FileNotFoundError:
             return None
-        text = b""
-        if is_file:
-            with open(self.path, "rb") as file:
-                if (text := file.read(len(_START))) == _START:
-                    text += file.read()
-        if not is_file or not _START.startswith(text[: len(_START)]):
-            raise ValueError(f"{self.path} is not a checkpoint, so it will not be overwritten.")
-        if (version := re.match(rb"\s*(\d{1,9}),", text[len(_START) :])) and int(
-            version[1]
-        ) > VERSION:
+        version = re.match(rb"\s*(\d{1,9}),", text[len(_START) :])
+        if version and int(version[1]) > VERSION:
             raise ValueError(f"The checkpoint {self.path} is from a later release of cloudclient.")
         with suppress(ValueError, LookupError, TypeError, RecursionError):
             kind = UploadState if json.loads(text)["kind"] == "upload" else DownloadState
@@ -166,9 +163,24 @@ class Checkpoint:
         )
         return None
 
+    def _is_ours(self) -> bool:
+        """Say whether the path is free, or has a checkpoint or what a crash has left of one."""
+        try:
+            if not stat.S_ISREG(os.stat(self.path).st_mode):
+                return False
+            with open(self.path, "rb") as file:
+                return _START.startswith(file.read(len(_START)))
+        except FileNotFoundError:
+            return True
+
+    def _not_a_checkpoint(self) -> ValueError:
+        return ValueError(f"{self.path} is not a checkpoint, so it will not be overwritten.")
+
     def _beside(self, purpose: str) -> str:
         folder, name = os.path.split(self.path)
-        return os.path.join(folder, f".{name}.cloudclient-{purpose}")
+        return os.path.join(
+            folder, f".cloudclient-{fingerprint(os.path.normcase(name))[:16]}.{purpose}"
+        )
 
     def _unlink(self, path: str) -> None:
         with suppress(FileNotFoundError):

@@ -18,7 +18,7 @@ from .streams import (
     StreamSource,
     size_left,
 )
-from .user_code import plain_file
+from .user_code import plain_file, reserve, unreserve
 
 Content = (
     bytes
@@ -41,10 +41,7 @@ def source_of(content: Any, is_async: bool) -> SizedSource | StreamSource:
     if inspect.iscoroutinefunction(getattr(content, "read", None)):
         return AsyncFileStream(content, None)
     if hasattr(content, "read"):
-        size, plain = size_left(content), plain_file(content, "read")
-        return (
-            FileStream(content, size) if size is None or plain is None else FileSource(plain, size)
-        )
+        return _file_source(content)
     size = content._length if isinstance(content, ObjectStream) else None
     if reads_async(content, is_async):
         return AsyncIterableStream(content, size)
@@ -54,6 +51,19 @@ def source_of(content: Any, is_async: bool) -> SizedSource | StreamSource:
         "content must be bytes, a Path, a binary file or an iterable of bytes, not "
         f"{type(content).__name__}. For text pass text.encode(), and for a file Path(name)."
     )
+
+
+def _file_source(file: Any) -> SizedSource | StreamSource:
+    if (plain := plain_file(file, "read")) is None:
+        return FileStream(file, size_left(file))
+    reserve(plain)
+    size = None
+    try:
+        size = size_left(file)
+    finally:
+        if size is None:
+            unreserve(plain)
+    return FileStream(file, None) if size is None else FileSource(plain, size)
 
 
 def reads_async(items: object, is_async: bool) -> bool:

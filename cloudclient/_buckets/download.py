@@ -11,7 +11,7 @@ from .._calls.flow import Blocking, Flow, Undoable, once
 from .._calls.reply import MAX_REPLY_BYTES
 from .checksums import crc64, joined_crc64
 from .objects import ObjectInfo
-from .parts import Progress, Transfer, split
+from .parts import FirstPartDeadline, Progress, Transfer, split
 from .reading import Piece, Reader
 from .sinks import FileSink, PathSink
 
@@ -40,7 +40,7 @@ class Download:
         self._reader, self._transfer = reader, Transfer(reader.bucket, progress)
         self._needs_crcs = reader.bucket.options.checksums
         self._crcs: dict[range, int] = {}
-        self._stated: set[int | None] = set()
+        self._claims_for_the_whole: set[int | None] = set()
         """Each CRC that the store gave and that is not its piece's own, so must be the whole's."""
 
     def to_path(self, sink: PathSink) -> Flow[None]:
@@ -65,7 +65,7 @@ class Download:
                 yield from sink.write(data)
                 transfer.report(len(data))
                 del data
-                with (yield from transfer.wait_for_room(len(span), transfer.stall_deadline())):
+                with (yield from transfer.wait_for_room(len(span))):
                     data = yield from self._fetch(span)
             yield from self._check()
             yield from sink.write(data)
@@ -94,7 +94,7 @@ class Download:
             return (yield from self._commit(sink))
 
     def _save(self, sink: PathSink, span: range) -> Flow[int]:
-        with (yield from self._transfer.wait_for_room(len(span), self._transfer.stall_deadline())):
+        with (yield from self._transfer.wait_for_room(len(span))):
             yield Blocking(partial(sink.write, span.start, (yield from self._fetch(span))))
         return len(span)
 
@@ -105,9 +105,9 @@ class Download:
     def _fetch_first(self) -> Flow[bytes]:
         """It tells the size and the version, and is short because the other parts wait for it."""
         reader = self._reader
-        piece = yield from reader.read(
-            0, None if reader.is_processed else self._transfer.small_size
-        )
+        end = None if reader.is_processed else self._transfer.small_size
+        deadline = self._transfer.stall_deadline(FirstPartDeadline)
+        piece = yield from reader.read(0, end, deadline=deadline)
         self._transfer.total = reader.size
         return self._noted(piece)
 
@@ -129,11 +129,11 @@ class Download:
             span = range(piece.start, piece.start + len(piece.content))
             self._crcs[span] = own = crc64(piece.content)
             if piece.stated_crc64 != own or len(span) == self._reader.size:
-                self._stated.add(piece.stated_crc64)
+                self._claims_for_the_whole.add(piece.stated_crc64)
         return piece.content
 
     def _check(self) -> Flow[None]:
         if self._reader.bucket.options.checksums:
             spans = sorted(self._crcs, key=lambda span: span.start)
             whole = joined_crc64((len(span), self._crcs[span]) for span in spans)
-            yield from self._reader.check(whole, self._stated)
+            yield from self._reader.check(whole, self._claims_for_the_whole)

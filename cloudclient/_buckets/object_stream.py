@@ -50,8 +50,8 @@ class ObjectStream(Resumable):
                 piece = self._resume(error)
         if piece.content:
             yield self._counted(piece.content)
-        if (doubt := self._doubt()) and self._ask_if_recoded() is not True:
-            raise doubt
+        if (wrong_crc := self._check_end()) and self._ask_if_recoded() is not True:
+            raise wrong_crc
 
     async def __aiter__(self) -> AsyncIterator[bytes]:
         piece = self._start()
@@ -64,8 +64,8 @@ class ObjectStream(Resumable):
                 piece = await self._resume(error)
         if piece.content:
             yield self._counted(piece.content)
-        if (doubt := self._doubt()) and not (self._run and await self._ask_if_recoded()):
-            raise doubt
+        if (wrong_crc := self._check_end()) and not (self._run and await self._ask_if_recoded()):
+            raise wrong_crc
 
     def _start(self) -> Piece:
         self._count = self._crc64 = 0
@@ -77,7 +77,7 @@ class ObjectStream(Resumable):
             self._crc64 = crc64(chunk, self._crc64)
         return chunk
 
-    def _doubt(self) -> ResponseError | None:
+    def _check_end(self) -> ResponseError | None:
         """At the end, raise if bytes are missing, and return an error if the CRC is another."""
         check_length(self._count, self._length)
         if self._first.length is None:

@@ -100,7 +100,13 @@ class Reader:
             yield from self.check(crc64(piece.content), [piece.stated_crc64])
         return piece.content
 
-    def read(self, start: int | None, end: int | None, streamed: bool = False) -> Flow[Piece]:
+    def read(
+        self,
+        start: int | None,
+        end: int | None,
+        streamed: bool = False,
+        deadline: Deadline | None = None,
+    ) -> Flow[Piece]:
         """Read `object[start:end]`. Where only the object's size can settle that, ask for it."""
         for name, value in (("start", start), ("end", end)):
             if value is not None and type(value) is not int:
@@ -110,7 +116,7 @@ class Reader:
             raise ValueError("What the store processes comes whole: leave out start and end.")
         if start >= 0 and (end is None or end > start):
             try:
-                return (yield from self.read_range(start, end, streamed))
+                return (yield from self.read_range(start, end, streamed, deadline))
             except APIError as error:
                 if error.status_code != 416:  # Else it starts past the end.
                     raise
@@ -173,11 +179,12 @@ class Reader:
     def was_recoded(self) -> Flow[bool]:
         """Say whether a proxy has packed or unpacked the reply, whose CRC is then of other bytes.
 
-        Such a proxy should make the ETag weak. If it has not, a HEAD shows another encoding.
+        It shows in a weak ETag with an encoding or no length, or else in a HEAD's other encoding.
         """
         if not self._shows_its_end:  # Then only the CRC could have shown it to be whole.
             return False
-        if self._has_weak_etag():
+        is_rewritten = _encoding(self.headers) or "content-length" not in self.headers
+        if is_rewritten and self._has_weak_etag():
             return True
         stored = self.anew()
         try:

@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from .._errors import CloudError
 from .checksums import Hashed, crc64, hashed
+from .user_code import unreserve
 
 _BLOCK = 1024 * 1024
 
@@ -53,7 +54,7 @@ class SizedSource(ABC):
     def finish(self, sent_crc64: int) -> None:
         """Raise unless the parts that were read are of one version, and close."""
         with self._lock:
-            if self._changes_unseen():
+            if self._has_no_mtime():
                 crc = 0
                 for start in range(0, self.size or 0, _BLOCK):
                     crc = crc64(self._read(start, _BLOCK), crc)
@@ -89,8 +90,8 @@ class SizedSource(ABC):
     def _read(self, start: int, length: int) -> bytes: ...
 
     @abstractmethod
-    def _changes_unseen(self) -> bool:
-        """Say whether the content could change and leave no trace, so must be read again."""
+    def _has_no_mtime(self) -> bool:
+        """Say whether a change would leave no trace, so that only a second reading shows it."""
 
 
 class MemorySource(SizedSource):
@@ -107,7 +108,7 @@ class MemorySource(SizedSource):
     def _read(self, start: int, length: int) -> bytes:
         return bytes(self._view[start : start + length])
 
-    def _changes_unseen(self) -> bool:
+    def _has_no_mtime(self) -> bool:
         return not isinstance(self._view.obj, bytes)
 
 
@@ -115,9 +116,16 @@ class FileSource(SizedSource):
     """An open file, from its position to its end."""
 
     def __init__(self, file: IO[bytes], size: int) -> None:
+        """Take over a file that is reserved."""
         super().__init__()
         self._file, self._start, self.size = file, file.tell(), size
         self._version: object = None
+
+    def close(self) -> None:
+        with self._lock:
+            if not self._closed:
+                unreserve(self._file)
+            super().close()
 
     def _open(self) -> None:
         self._version = version_of(self._file)
@@ -131,7 +139,7 @@ class FileSource(SizedSource):
             raise changed()
         return data
 
-    def _changes_unseen(self) -> bool:
+    def _has_no_mtime(self) -> bool:
         return self._version is None
 
 
@@ -161,7 +169,7 @@ class PathSource(FileSource):
 
     def close(self) -> None:
         with self._lock:
-            super().close()
+            SizedSource.close(self)
             if self._is_open:
                 self._file.close()
 

@@ -28,6 +28,8 @@ class Store(NamedTuple):
     """Makes the scheme for the bucket of this name, or for requests about no one bucket."""
     location: Callable[[], str | None] = lambda: None
     """Returns the region to name when a bucket is created, if the host does not settle it."""
+    bucket_settings: Mapping[str, str] = {}
+    """The elements of the body of a create, by the headers that stand for them."""
     list_buckets_headers: Mapping[str, str] = {}
     may_lack_batch_delete: bool = False
     temporary_redirects: Container[int] = (302, 303, 307)

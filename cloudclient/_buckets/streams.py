@@ -97,7 +97,7 @@ class FileStream(IterableStream):
     """A pipe, or a file whose `read` is the user's code."""
 
     def _read(self, file: Any) -> Iterator[object]:
-        if pipe := plain_file(file, "read"):
+        if (pipe := plain_file(file, "read")) and version_of(pipe):
             yield from self._read_pipe(pipe)
             return
         # To ask a spooled file moves it to a disk. One that fits in a part is read at once anyway.
@@ -111,7 +111,7 @@ class FileStream(IterableStream):
         """Wait outside `read`, which holds a lock that `close` and Python's exit need."""
         read = getattr(pipe, "read1", pipe.read)
         while True:
-            if not _is_readable(pipe, STOP_SECONDS / 5):
+            if not _is_readable(pipe, STOP_SECONDS / 5) or self._thread.stopped:
                 yield b""
             elif (chunk := read(min(self._lacking(), _READ_SIZE))) != b"":
                 yield chunk

@@ -50,8 +50,7 @@ class Upload:
             with (yield from transfer.wait_for_place()):
                 info = yield from self._put_if_within(source, transfer.small_size)
         if not info and source.size is not None and source.size <= transfer.part_size:
-            deadline = self._target.bucket.caller.deadline()
-            with (yield from transfer.wait_for_room(source.size, deadline)):
+            with (yield from transfer.wait_for_room(source.size)):
                 info = yield from self._put_if_within(source, transfer.part_size)
         if info:
             return self._reported(info)
@@ -80,7 +79,7 @@ class Upload:
         return split(range(size), fitting(self._transfer.part_size, size)) or [range(0)]
 
     def _read_and_put(self, source: SizedSource, number: int, span: range) -> Flow[int]:
-        with (yield from self._transfer.wait_for_room(len(span), self._transfer.stall_deadline())):
+        with (yield from self._transfer.wait_for_room(len(span))):
             yield from self._put_part(number, (yield Blocking(partial(source.read, span))))
         return len(span)
 
@@ -105,7 +104,7 @@ class Upload:
             yield from stream.fill(part_size)  # Before it has room, as the user's code may stall.
             if not (data := stream.take(part_size)):
                 return []
-            room = yield from transfer.wait_for_room(len(data), transfer.stall_deadline())
+            room = yield from transfer.wait_for_room(len(data))
             return [hash_and_put(number, data, rooms.enter_context(room))]
 
         def hash_and_put(number: int, data: bytes, room: Ticket) -> Flow[int]:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 from .._calls.flow import Blocking, Flow, Sleep, Undoable, once
+from .._process import PerProcess
 from .._transport.threads import Workers
 
 T = TypeVar("T")
@@ -20,6 +21,7 @@ T = TypeVar("T")
 STOP_SECONDS = 0.5
 
 _in_use: WeakValueDictionary[int, object] = WeakValueDictionary()
+_reserving = PerProcess(threading.Lock)
 
 
 class UserThread:
@@ -30,13 +32,9 @@ class UserThread:
     """
 
     def __init__(self, thing: object, *, may_block: bool = True) -> None:
-        if _in_use.get(id(thing)) is thing:
-            raise ValueError(
-                "This file was still being read or written when an earlier transfer was cancelled, "
-                "so its position is unknown. Open it again."
-            )
+        _refuse_if_in_use(thing)
         self._thing, self._running = thing, threading.Lock()
-        self._thread = Workers(1) if may_block else None
+        self._thread = Workers(1, idle_seconds=None) if may_block else None
         self.stopped = False
 
     def call(self, function: Callable[[], T]) -> Flow[T]:
@@ -62,6 +60,25 @@ class UserThread:
             if self._running.locked() and hasattr(self._thing, "seek"):
                 with suppress(TypeError):  # It takes no weak reference.
                     _in_use[id(self._thing)] = self._thing
+
+
+def reserve(file: object) -> None:
+    """Keep other transfers off a plain file, as two would move each other's position."""
+    with _reserving.get():
+        _refuse_if_in_use(file)
+        _in_use[id(file)] = file
+
+
+def unreserve(file: object) -> None:
+    _in_use.pop(id(file), None)
+
+
+def _refuse_if_in_use(thing: object) -> None:
+    if _in_use.get(id(thing)) is thing:
+        raise ValueError(
+            "This file is in use by another transfer, or by one that was cancelled while it was "
+            "being read or written, so its position is unknown. Open it again."
+        )
 
 
 def plain_file(file: Any, method: str) -> Any:

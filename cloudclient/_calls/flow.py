@@ -117,7 +117,7 @@ class Parallel(NamedTuple):
 class Undoable(NamedTuple):
     """Run a flow. If it fails or is cancelled, run `undo` before raising.
 
-    A cancel cuts off an `undo` that is under way, and runs it again within the time for clean-up.
+    If a cancel cuts off the `undo`, that is run once more, within the time for clean-up.
     """
 
     flow: Flow[Any]

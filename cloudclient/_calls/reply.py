@@ -21,8 +21,10 @@ from .validation import validated, validated_json
 T = TypeVar("T")
 
 MAX_REPLY_BYTES = 64 * 1024 * 1024
-MAX_VALUES = 1_000_000
-"""In a JSON reply. Parsed, each takes some hundred times the memory of its text."""
+MAX_VALUES, MAX_OBJECTS = 1_000_000, 350_000
+"""In a JSON reply. As a model, an empty object takes up to a thousand times its text's memory."""
+
+_NOT_MARKS = bytes(byte for byte in range(256) if byte not in b",[{")
 
 
 @dataclass(slots=True, repr=False, eq=False)
@@ -100,17 +102,22 @@ class Reply:
 
 def within_limit(text: bytes) -> bytes:
     """Return JSON, unless it has too many values: one for each comma or bracket outside strings."""
-    if len(text) <= MAX_VALUES or sum(map(text.count, b",[{")) <= MAX_VALUES:
+
+    def is_too_many(marks: bytes) -> bool:
+        return marks.count(b"{") > MAX_OBJECTS or sum(map(marks.count, b",[{")) > MAX_VALUES
+
+    if len(text) <= MAX_OBJECTS or not is_too_many(text):
         return text
     plain = text.replace(b"\\\\", b"").replace(b'\\"', b"")  # So that each quote is a string's own.
-    count, in_string = 0, False
+    marks, in_string = b"", False
     for start in range(0, len(plain), MAX_VALUES):
         pieces = plain[start : start + MAX_VALUES].split(b'"')
-        count += sum(map(b"".join(pieces[in_string::2]).count, b",[{"))
+        marks += b"".join(pieces[in_string::2]).translate(None, _NOT_MARKS)
         in_string ^= len(pieces) % 2 == 0
-        if count > MAX_VALUES:
+        if is_too_many(marks):
             raise ValueError(
-                f"it has over {MAX_VALUES:,} values. Ask for less, or for model=httpx.Response"
+                f"it has over {MAX_VALUES:,} values or {MAX_OBJECTS:,} objects. "
+                "Ask for less, or for model=httpx.Response"
             )
     return text
 

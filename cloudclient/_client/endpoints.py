@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Mapping
 from .. import _arguments as arguments
 from .._auth.signatures import absolute_url
 from .._errors import ConfigurationError
-from .hosts import label_in
 
 Endpoint = str | Mapping[str, str]
 
@@ -70,24 +69,18 @@ class Endpoints:
         """Return the user's URL for this service, or else the cloud's `default`, filled in.
 
         `label` is what the cloud's hosts call the service, if that is another name. `aliases` are
-        the vendor's packages whose host has `service` for its label.
+        more names that may mean it.
         """
-        default = default.replace("{service}", label or service)
-        url = self._given_for(service, label) or self._by_alias(service, default, aliases)
-        url = (url or default).replace("{service}", label or service)
+        url = self._given_for(service, label) or self._by_alias(service, aliases) or default
+        url = url.replace("{service}", label or service)
         return url.replace("{region}", region or self.region) if "{region}" in url else url
 
     def names(self, *spellings: str) -> bool:
         """Say whether the user gave a URL for the service that has these names."""
         return self._given_for(*spellings) is not None or not self._aliased.isdisjoint(spellings)
 
-    def _by_alias(self, service: str, default: str, aliases: Iterable[str]) -> str | None:
-        """Find a package's URL under its host's label, and a label's under its package."""
-        if not self._given:
-            return None
-        label = label_in(default, self.known_region)
-        names = aliases if _key(label) == _key(service) else [label]
-        urls = {name: url for name in names if (url := self._given_for(name))}
+    def _by_alias(self, service: str, aliases: Iterable[str]) -> str | None:
+        urls = {name: url for name in aliases if (url := self._given_for(name))}
         if len(set(urls.values())) > 1:
             raise ConfigurationError(
                 f"endpoint has different URLs for {' and '.join(urls)}, and service={service!r} "

@@ -113,7 +113,7 @@ class CredentialCache:
 
     def _warn_if_short(self, keys: Credentials, seconds: int) -> Credentials:
         left = (keys.expires_at - self._clock()).total_seconds() if keys.expires_at else seconds
-        if left < seconds and not self._has_warned:
+        if left < seconds - LINK_PAUSE.total_seconds() and not self._has_warned:
             self._has_warned = True
             _log.warning(
                 "A link or a form was to last %d seconds, but ends with its keys in %d. "

@@ -6,6 +6,7 @@ asyncio's transports drop what they have not read once a write fails, and that m
 from __future__ import annotations
 
 import asyncio
+import re
 import socket
 import ssl
 from collections.abc import Awaitable
@@ -43,7 +44,8 @@ class AsyncioBackend(Backend, httpcore.AsyncNetworkBackend):
 
 async def _connect(host: str, port: int) -> socket.socket:
     look_up = partial(socket.getaddrinfo, host, port, type=socket.SOCK_STREAM)
-    addresses = await lookup_workers.get().run(look_up)
+    is_name = not re.fullmatch(r"[\d.]+|.*:.*", host)
+    addresses = await lookup_workers.get().run(look_up) if is_name else look_up()
     return await start_connection(addresses, happy_eyeballs_delay=NEXT_ADDRESS_DELAY)
 
 

@@ -34,7 +34,7 @@ class _InThreads(httpx.AsyncByteStream):
 
     async def __aiter__(self) -> AsyncIterator[bytes]:
         chunks = iter(self._stream)
-        with closing(Workers(1)) as thread:
+        with closing(Workers(1, idle_seconds=None)) as thread:
             while (chunk := await thread.run(partial(next, chunks, None))) is not None:
                 yield chunk
 

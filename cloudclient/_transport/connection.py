@@ -30,17 +30,17 @@ class Connection(Generic[H]):
     """For the user's client, whether to raise `ThroughProxy` if it would use one."""
     stream: Any = None
     """httpcore's handle on the socket, once a reply has come over it."""
-    direct: Any = None
+    http11: Any = None
     """httpcore's connection, if there is no proxy. It never reconnects, as httpcore's pools do."""
 
     def is_usable(self) -> bool:
         """Say whether this idle connection can carry another request."""
         if self.backend and self.backend.aborted:
             return False
-        return not self.direct or (self.direct.is_idle() and not self.direct.has_expired())
+        return not self.http11 or (self.http11.is_idle() and not self.http11.has_expired())
 
     def may_connect(self) -> bool:
-        return not (self.direct and self.stream)
+        return not (self.http11 and self.stream)
 
     def abort(self) -> None:
         """Close the socket from any thread, if we own it. Whoever is using it gets an error."""
@@ -60,7 +60,7 @@ def new_connection(
     kind = httpcore.ConnectionPool if proxy else httpcore.HTTPConnection
     core = kind(ssl_context=tls, network_backend=backend, **_route(url, proxy))
     client = _Client(transport=_Transport(core), trust_env=False)
-    return Connection(client, backend, direct=None if proxy else core)
+    return Connection(client, backend, http11=None if proxy else core)
 
 
 def new_async_connection(
@@ -74,7 +74,7 @@ def new_async_connection(
     kind = httpcore.AsyncConnectionPool if proxy else httpcore.AsyncHTTPConnection
     core = kind(ssl_context=tls, network_backend=backend, **_route(url, proxy))
     client = _AsyncClient(transport=_AsyncTransport(core), trust_env=False)
-    return Connection(client, backend, direct=None if proxy else core)
+    return Connection(client, backend, http11=None if proxy else core)
 
 
 def _route(url: httpx.URL, proxy: Proxy | None) -> dict[str, Any]:

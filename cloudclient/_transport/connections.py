@@ -31,7 +31,7 @@ class Shared(Generic[H]):
 
     def __init__(self, size: int, pool: Pool[H] | GivenClient[H]) -> None:
         self.pool: Pool[H] | GivenClient[H] = pool
-        self.connections = ConnectionLimiter(size)
+        self.connection_limiter = ConnectionLimiter(size)
         self.locks: Limiter[Ticket] = Limiter(inf, per_queue=1)
         self.undoables: set[anyio.CancelScope] = set()
         """Of the async flows that must clean up before the client closes."""

@@ -43,7 +43,7 @@ from .._paging.pager import Pager
 from .._time import Deadline
 from .bodies import apeek, async_stream, peek, sync_stream
 from .cleanup import finish_or_stop, in_background, shielded, time_left
-from .connections import AsyncConnections, Connections
+from .connections import AsyncConnections, Connections, Shared
 from .exchange import aclose, aexchange, exchange
 from .limiter import Ticket
 from .parallel import in_tasks, in_threads
@@ -68,7 +68,7 @@ class _BaseDriver(Generic[C]):
         branch._parent, branch._owner, branch._is_cleanup = self, self._caller(), is_cleanup
         return branch
 
-    def _close(self) -> None:
+    def _stop_sending(self) -> None:
         self.closed = True
 
     def _check_open(self) -> None:
@@ -79,6 +79,10 @@ class _BaseDriver(Generic[C]):
             raise ConfigurationError("The client is closed.")
         if self._parent:
             self._parent._check_open()
+
+    def _ticket(self, shared: Shared[Any], step: Send) -> Ticket:
+        host = step.request.url.netloc, self._is_cleanup  # Clean-up has no time to wait in line.
+        return shared.connection_limiter.ticket(host, self._caller(), step.streamed, step.transfer)
 
     def _caller(self) -> object:
         """Return the user's thread or task that this driver works for."""
@@ -179,10 +183,9 @@ class Driver(_BaseDriver[Connections]):
         if body_of(request) is None:
             sync_stream(request.stream)
             load_body(request, step.scheme)
-        # Before we take a place, which a slow provider would keep from other tenants.
+        # Before we take a connection, which a slow provider would keep from other tenants.
         step.credentials.get(step.deadline)
-        limiter = self.connections.shared().connections
-        ticket = limiter.ticket(request.url.netloc, self._caller(), step.streamed, step.transfer)
+        ticket = self._ticket(self.connections.shared(), step)
         with ExitStack() as borrowed:
             borrowed.enter_context(self._wait(ticket, step.deadline, "a connection"))
             connection = borrowed.enter_context(self.connections.borrow(request.url))
@@ -205,7 +208,7 @@ class Driver(_BaseDriver[Connections]):
             return work.result()
         except BaseException as error:
             if not work.done():
-                branch._close()
+                branch._stop_sending()
                 finish_or_stop(work, error, stop)
             raise
 
@@ -303,7 +306,7 @@ class AsyncDriver(_BaseDriver[AsyncConnections]):
                 return await in_tasks(step, self._branch().run)
             case Shielded(flow):
                 branch = self._branch()
-                return await shielded(partial(branch.run, flow), branch._close)
+                return await shielded(partial(branch.run, flow), branch._stop_sending)
             case Undoable():
                 return await self._undoable(step)
 
@@ -333,8 +336,7 @@ class AsyncDriver(_BaseDriver[AsyncConnections]):
                 raise step.deadline.missed("the body to send")
         await step.credentials.aget(step.deadline)
         shared = await self.connections.shared()
-        limiter, url = shared.connections, request.url
-        ticket = limiter.ticket(url.netloc, self._caller(), step.streamed, step.transfer)
+        ticket, url = self._ticket(shared, step), request.url
         async with AsyncExitStack() as borrowed:
             borrowed.enter_context(await self._wait(ticket, step.deadline, "a connection"))
             connection = await borrowed.enter_async_context(self.connections.borrow(shared, url))
@@ -353,22 +355,26 @@ class AsyncDriver(_BaseDriver[AsyncConnections]):
         with anyio.CancelScope() as closing:
             undoables.add(closing)
             try:
-                try:
-                    return await self.run(step.flow)
-                except Exception:
-                    await self._branch(is_cleanup=True).run(step.undo())
-                    raise
-            except (Exception, GeneratorExit):
+                return await self.run(step.flow)
+            except GeneratorExit:
                 raise
-            except BaseException as cancel:
-                with anyio.move_on_after(time_left(cancel), shield=True):
-                    await self._branch(is_cleanup=True).run(step.undo())
+            except BaseException as error:
+                try:
+                    await self._undo(step, error)
+                except anyio.get_cancelled_exc_class() as cancel:  # As asyncio.run does at its end.
+                    await self._undo(step, cancel if isinstance(error, Exception) else error)
+                    raise
                 raise
             finally:
                 undoables.discard(closing)
-        error = ConfigurationError("The client is closed.")
-        error.may_have_acted = True
-        raise error
+        closed = ConfigurationError("The client is closed.")  # `aclose` has cancelled the scope.
+        closed.may_have_acted = True
+        raise closed
+
+    async def _undo(self, step: Undoable, cause: BaseException) -> None:
+        is_cancel = not isinstance(cause, Exception)
+        with anyio.move_on_after(time_left(cause) if is_cancel else None, shield=is_cancel):
+            await self._branch(is_cleanup=True).run(step.undo())
 
     def _caller(self) -> object:
         import asyncio

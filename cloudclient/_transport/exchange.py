@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import AsyncIterator, Iterator
 from contextlib import AsyncExitStack, ExitStack, contextmanager
+from math import inf
 from typing import Any
 
 import anyio
@@ -41,6 +42,10 @@ def exchange(connection: Connection[httpx.Client], step: Exchange, held: ExitSta
     try:
         response = client.send(request, stream=True, auth=None, follow_redirects=False)
         connection.stream = response.extensions.get("network_stream")
+        if step.deadline.is_lifted_by(response.headers):
+            end = NO_DEADLINE
+            if backend:
+                backend.deadline = end
         if held and _may_stay_unread(response):
             held.callback(response.close)
             return _unread(response, connection, step.timeout)
@@ -82,9 +87,11 @@ async def aexchange(
     request.extensions["timeout"] = timers
     request.extensions["trace"] = connecting.atrace if connection.may_connect() else None
     try:
-        with anyio.move_on_after(_seconds(step)):
+        with anyio.move_on_after(_seconds(step)) as scope:
             response = await client.send(request, stream=True, auth=None, follow_redirects=False)
             connection.stream = response.extensions.get("network_stream")
+            if step.deadline.is_lifted_by(response.headers):
+                scope.deadline = inf
             if held and _may_stay_unread(response):
                 held.push_async_callback(aclose, response)
                 return _unread(response, connection, step.timeout)

@@ -15,7 +15,7 @@ import httpx
 from .._errors import ConfigurationError
 from .._process import this_process
 from .connection import Connection, H
-from .proxies import ThroughProxy, holds_proxy
+from .proxies import ThroughProxy, may_use_proxy
 from .threads import running_loop
 
 # For each httpx client, its streams by the process and the event loop that opened them.
@@ -39,9 +39,9 @@ class GivenClient(Generic[H]):
     def take(self, url: httpx.URL) -> tuple[Connection[H], list[Connection[H]]]:
         if self._client.is_closed:
             raise ConfigurationError("The client is closed.")
-        if self._direct and holds_proxy(self._client):
+        if self._direct and may_use_proxy(self._client):
             raise ThroughProxy
-        here = self._place()
+        here = self._process_and_loop()
         for place, streams in self._streams.copy().items():
             if place == here:
                 continue
@@ -56,13 +56,13 @@ class GivenClient(Generic[H]):
 
     def give_back(self, connection: Connection[H], reusable: bool) -> bool:
         if connection.stream is not None:
-            self._streams.setdefault(self._place(), WeakSet()).add(connection.stream)
+            self._streams.setdefault(self._process_and_loop(), WeakSet()).add(connection.stream)
         return True
 
     def drain(self) -> list[Connection[H]]:
         return []
 
-    def _place(self) -> tuple[object, object]:
+    def _process_and_loop(self) -> tuple[object, object]:
         is_async = isinstance(self._client, httpx.AsyncClient)
         return this_process(), running_loop() if is_async else None
 

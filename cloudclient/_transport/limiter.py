@@ -38,8 +38,8 @@ K = TypeVar("K", bound=Ticket)
 class Limiter(Generic[K]):
     """Each queue is served in order of arrival, and the queue that holds the least goes first.
 
-    Together they hold at most `size`, and each at most `per_queue`. But a queue that holds nothing
-    may have one ticket up to twice the size, so that queues that have stalled stop no other.
+    Together they hold at most `size`, and each at most `per_queue`. A reserve as large again keeps
+    stalled queues from stopping others. From it each may have an eighth of `size`, or one ticket.
     """
 
     def __init__(self, size: float, per_queue: float) -> None:
@@ -70,10 +70,9 @@ class Limiter(Generic[K]):
             self._admit()
 
     def _has_room(self, ticket: K) -> bool:
-        held, used = self._held[ticket.queue], self._used + ticket.amount
-        if not held:
-            return used <= 2 * self._size
-        return used <= self._size and held + ticket.amount <= self._per_queue
+        held, used = self._held[ticket.queue] + ticket.amount, self._used + ticket.amount
+        may_use_reserve = held <= max(self._size / 8, ticket.amount)
+        return held <= self._per_queue and used <= self._size * (2 if may_use_reserve else 1)
 
     def _admit(self) -> None:
         while self._queues:
@@ -128,7 +127,7 @@ class ConnectionLimiter(Limiter[ConnectionTicket]):
         super().__init__(size, size)
         self._streams: set[ConnectionTicket] = set()
 
-    def ticket(self, host: bytes, owner: object, is_stream: bool, is_transfer: bool) -> Ticket:
+    def ticket(self, host: Hashable, owner: object, is_stream: bool, is_transfer: bool) -> Ticket:
         with self._lock:
             depth = sum(stream.owner == owner for stream in self._streams)
         queue = host, is_stream, depth  # A call inside a stream must not wait behind other streams.

@@ -71,7 +71,7 @@ class ThroughProxy(Exception):
 def refuse_proxy(url: httpx.URL, event: str, info: dict[str, Any]) -> None:
     """Raise at httpcore's first step towards a proxy, given each event that it traces.
 
-    That holds however its transport is wrapped. A mock does not reach httpcore.
+    It catches a transport that is hidden from `may_use_proxy`. A mock does not reach httpcore.
     """
     if event.endswith("connect_tcp.started"):
         port = url.port or (443 if url.scheme == "https" else 80)
@@ -82,12 +82,23 @@ def refuse_proxy(url: httpx.URL, event: str, info: dict[str, Any]) -> None:
         raise ThroughProxy
 
 
-def holds_proxy(thing: object, depth: int = 8) -> bool:
-    """Look for an `httpx.Proxy` in a client's transports. aiohttp's has one, and traces nothing."""
-    if isinstance(thing, dict):
-        inside = list(thing.values())
-    elif hasattr(thing, "handle_async_request") or isinstance(thing, httpx.AsyncClient):
+def may_use_proxy(thing: object, depth: int = 8) -> bool:
+    """Look through a client's transports, and any that they wrap, for one that may use a proxy."""
+    import httpcore
+
+    proxies = (httpx.Proxy, httpcore.Proxy, httpcore.HTTPProxy, httpcore.AsyncHTTPProxy)
+    socks = (httpcore.SOCKSProxy, httpcore.AsyncSOCKSProxy)
+    # aiohttp may find a proxy by itself.
+    if isinstance(thing, proxies + socks) or type(thing).__module__.startswith("httpx_aiohttp"):
+        return True
+    if isinstance(thing, dict | list | tuple):
+        inside = list(thing.values() if isinstance(thing, dict) else thing)
+    elif isinstance(thing, httpx.Client | httpx.AsyncClient) or _is_transport(thing):
         inside = list(getattr(thing, "__dict__", {}).values())
     else:
-        return isinstance(thing, httpx.Proxy)
-    return depth > 0 and any(holds_proxy(part, depth - 1) for part in inside)
+        return False
+    return depth > 0 and any(may_use_proxy(part, depth - 1) for part in inside)
+
+
+def _is_transport(thing: object) -> bool:
+    return hasattr(type(thing), "handle_request") or hasattr(type(thing), "handle_async_request")

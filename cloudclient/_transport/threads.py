@@ -27,7 +27,7 @@ T = TypeVar("T")
 class Workers:
     """Up to `size` threads, started as needed. If none will start, the caller does the work."""
 
-    def __init__(self, size: int, idle_seconds: float | None = None) -> None:
+    def __init__(self, size: int, idle_seconds: float | None = 1) -> None:
         """The threads end at `close`, or once they have been idle for `idle_seconds`."""
         self._size, self._idle_seconds = size, idle_seconds
         self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
@@ -88,9 +88,9 @@ class Workers:
         return job is not None
 
 
-file_workers = PerProcess(partial(Workers, 8, idle_seconds=1))
+file_workers = PerProcess(partial(Workers, 8))
 """For files and hashes. The user's own code, which may block for ever, never runs on them."""
-lookup_workers = PerProcess(partial(Workers, 8, idle_seconds=1))
+lookup_workers = PerProcess(partial(Workers, 8))
 """For DNS."""
 
 

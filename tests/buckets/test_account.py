@@ -133,3 +133,11 @@ async def test_only_on_oss_does_an_object_follow_its_bucket(cloud, make_client, 
         await bucket.create(headers={f"{prefix}acl": "public-read"})
         await bucket.put("a", b"b")
         assert httpx.get(f"{url}/open/a").is_success == (cloud == "alibaba")
+
+
+@pytest.mark.parametrize("cloud", ["alibaba"])
+async def test_oss_takes_a_buckets_storage_class_in_the_body(bucket, wire):
+    wire.alter = lambda *_: httpx.Response(200)
+    await bucket.create(headers={"x-oss-storage-class": "IA"})
+    assert b"<StorageClass>IA</StorageClass>" in wire.sent[0].content
+    assert "x-oss-storage-class" not in wire.sent[0].headers

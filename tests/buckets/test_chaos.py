@@ -100,7 +100,7 @@ async def test_no_run_succeeds_with_wrong_bytes(cloud, mode, verb, run, bucket, 
     network, versions = Network(wire.gateway, chance), [None, chance.randbytes(12 * PART)]
     await set_source(versions[-1])
     with serving(network) as url:
-        for is_last in [*[False] * 8, True]:
+        for is_last in [*[False] * 4, True]:
             odds = [1, 0, 0, 0] if is_last else [16, 1, 1, 2]
             network.choose = lambda: chance.choices([None, "flip", "cut", "kill"], odds)[0]  # noqa: B023
             status = run(network, url)

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import threading
+from contextlib import suppress
 
 import httpx
 import pytest
@@ -320,6 +321,28 @@ async def test_a_file_that_is_no_checkpoint_is_left_alone(text, said, size, job,
     assert job.checkpoint.read_bytes() == text
     assert sorted(os.listdir(home)) == ["checkpoint", "file"]
     assert job.wire.sent == []
+
+
+@both_ways
+async def test_nor_is_one_that_appears_meanwhile(job):
+    def alter(request, answer):
+        if is_part(request, 2) or "if-match" in request.headers:
+            saved(job.checkpoint, b"mine")
+        return answer(request)
+
+    await job.prepare()
+    with suppress(ValueError):  # Only a transfer that has more to save must fail.
+        await job.run(alter=alter)
+    assert job.checkpoint.read_bytes() == b"mine"
+
+
+@both_ways
+@pytest.mark.sampled
+async def test_a_checkpoint_with_the_longest_name(job, home):
+    job.checkpoint = home / ("a" * 255)
+    await job.break_off()
+    await job.run()
+    job.assert_done()
 
 
 @both_ways

@@ -136,6 +136,17 @@ async def test_a_header_that_is_absent_or_no_number(said, fetch, bucket, wire, h
     assert await fetch(bucket) == DATA
 
 
+async def test_a_weak_etag_alone_excuses_nothing(fetch, bucket, wire):
+    def change(headers, body):
+        headers["etag"] = f"W/{headers['etag']}"
+        return flipped(body)
+
+    await bucket.put("a", DATA)
+    wire.alter = rewriting(change)
+    with pytest.raises(ResponseError, match="CRC-64"):
+        await fetch(bucket)
+
+
 async def test_a_slice_is_not_the_whole(bucket, read, wire):
     await bucket.put("a", DATA)
     async with bucket.stream("a", start=1) as chunks:

@@ -243,6 +243,37 @@ async def test_a_stalled_bucket_holds_up_no_other(gated, gate, gateway, home, pa
             assert gateway.objects("other") == {"a": DATA}
 
 
+async def test_small_files_go_on_side_by_side_beside_stalled_ones(gated, gate, gateway, home):
+    gateway.add_bucket("other")
+    small = saved(home / "a", b"small")
+    async with crowd(gate, [gated.bucket("bkt").put("a", small) for _ in range(130)]):
+        await until(lambda: len(gate.waiting) == 90)
+        async with crowd(gate, [gated.bucket("other").put("a", small) for _ in range(5)]):
+            await until(lambda: len(gate.waiting) == 95)
+
+
+@pytest.mark.parametrize("mode", ["async"])
+@pytest.mark.parametrize("cancels", [1, 2])
+async def test_an_abort_waits_in_no_line_and_outlives_one_more_cancel(cancels, gated, gate, wire):
+    def aborts():
+        return [request for request in gate.waiting if request.method == "DELETE"]
+
+    gate.stops = lambda request: (
+        request.method in ("PUT", "HEAD")
+        or (request.method == "DELETE" and cancels == 2 and not aborts())
+    )
+    put = asyncio.ensure_future(gated.bucket("bkt").put("a", DATA))
+    await until(lambda: len(gate.waiting) == 5)
+    async with crowd(gate, [gated.bucket("bkt").exists("a") for _ in range(200)]):
+        await until(lambda: len(gate.waiting) == 90)
+        put.cancel()
+        if cancels == 2:
+            await until(aborts)
+            put.cancel()
+        await asyncio.wait([put])
+        assert wire.unfinished == {}
+
+
 async def test_a_tenant_with_a_stalled_provider_holds_up_no_other(client, bucket, gate, gateway):
     def provider():
         asked.set()

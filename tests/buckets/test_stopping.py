@@ -7,6 +7,7 @@ import os
 import socket
 import threading
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import anyio
@@ -26,6 +27,7 @@ from cloudclient._calls.flow import Sleep
 from cloudclient._transport import cleanup
 from cloudclient.testing import Fault
 from tests.buckets.test_crowds import until
+from tests.buckets.test_objects import error_xml
 from tests.buckets.test_transfers import DATA, saved
 from tests.servers import serve
 
@@ -325,3 +327,72 @@ async def test_keys_to_delete_are_read_off_the_loop(bucket):
     await bucket.delete_many(keys())
     assert threading.current_thread() not in threads
     assert len(threads) == 1
+
+
+async def test_two_puts_never_share_a_file(bucket, wire, home):
+    def alter(request, answer):
+        if "uploads" in request.url.params:
+            started.set()
+            assert go.wait(30)
+        return answer(request)
+
+    started, go, wire.alter = threading.Event(), threading.Event(), alter
+    with saved(home / "a", DATA).open("rb") as file:
+        first = asyncio.ensure_future(asyncio.to_thread(asyncio.run, put_by_hand(bucket, file)))
+        await until(started.is_set)
+        with pytest.raises(ValueError, match="in use by another transfer"):
+            await bucket.put("b", file)
+        go.set()
+        await first
+        file.seek(0)
+        await bucket.put("b", file)
+    assert wire.gateway.objects("bkt") == {"a": DATA, "b": DATA}
+
+
+async def put_by_hand(bucket, file):
+    await bucket.put("a", file)
+
+
+@only_async
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="it needs a FIFO")
+async def test_a_cancelled_put_of_a_fifo_takes_nothing_from_the_next(bucket, gateway, home):
+    os.mkfifo(fifo := home / "fifo")
+    with pytest.raises(asyncio.TimeoutError):
+        await asyncio.wait_for(bucket.put("a", fifo), 0.1)
+    again = asyncio.ensure_future(bucket.put("a", fifo))
+    await asyncio.sleep(0.2)
+    await asyncio.gather(again, asyncio.to_thread(fifo.write_bytes, DATA * 20))
+    assert gateway.objects("bkt") == {"a": DATA * 20}
+
+
+async def test_a_part_that_fails_while_the_source_is_read_is_the_error(bucket, wire, part):
+    def source():
+        for _ in range(50):
+            yield bytes(part)
+            time.sleep(0.02)
+
+    wire.alter = lambda r, answer: (
+        error_xml(403, "AccessDenied") if r.method == "PUT" else answer(r)
+    )
+    with pytest.raises(PermissionDeniedError):
+        await bucket.put("a", source())
+
+
+@pytest.mark.parametrize("size", [128, 1500])
+@pytest.mark.sampled
+async def test_a_slow_first_part_is_bounded_only_if_it_is_the_whole(size, make_client, home):
+    def answer(connection, head, body):
+        first, last = map(int, head.partition(b"bytes=")[2].split()[0].split(b"-"))
+        data = DATA[:size][first : last + 1]
+        fields = f"Content-Range: bytes {first}-{first + len(data) - 1}/{size}\r\nETag: a"
+        connection.sendall(
+            f"HTTP/1.1 206 OK\r\n{fields}\r\nContent-Length: {len(data)}\r\n\r\n".encode()
+        )
+        for start in range(0, len(data), 8):
+            time.sleep(0.07 * (first == 0))
+            connection.sendall(data[start : start + 8])
+
+    with serve(answer) as server:
+        bucket = make_client("alibaba", endpoint=server.url, total_timeout=0.7).bucket("bkt")
+        with pytest.raises(NetworkError) if size == 128 else nullcontext():
+            assert (await bucket.download("a", home / "a")).size == size

@@ -96,6 +96,12 @@ async def test_a_reply_with_too_many_values_is_refused(item, model, make_client,
         await make_client("huawei").request("GET", "/", service="x", model=model)
 
 
+async def test_a_reply_with_too_many_objects_is_refused(make_client, route):
+    route.respond(content=b"[" + b"{}," * 350_000 + b"{}]")
+    with pytest.raises(ResponseError, match="350,000 objects"):
+        await make_client("huawei").request("GET", "/", service="x")
+
+
 async def test_commas_in_text_are_not_values(make_client, route):
     text = 'a,"[{\\' * 700_000
     route.respond(json={"csv": text})

@@ -174,3 +174,14 @@ def test_huaweis_list():
     print(len(pairs) - len(wrong), "of", len(pairs))
     assert set(wrong) == {("eu-west-101", "eu")}  # The SDK has these at .com, and Terraform at .eu.
     assert len(wrong) <= 0.01 * len(pairs)
+
+
+async def test_an_endpoint_follows_a_product_to_any_host_and_takes_no_other(make_client, route):
+    route.respond(json={})
+    endpoint = {"green-cip": "https://green.example", "fc": "https://fc.example"}
+    client = make_client("alibaba", region="cn-shanghai", endpoint=endpoint)
+    await client.call("green", "A", version="1", hosts={"*": "green.aliyuncs.com"})
+    await client.call("fc-open", "A", version="1")
+    hosts = [call.request.url.host for call in route.calls]
+    assert hosts[0] == "green.example"
+    assert hosts[1].endswith("aliyuncs.com")

@@ -59,6 +59,13 @@ async def test_keys_that_would_end_first_are_renewed(sign, role, caplog):
     assert caplog.text == ""
 
 
+async def test_a_link_that_is_short_by_a_moment_is_no_cause_to_warn(sign, role, caplog):
+    await sign(1)
+    role.clock.advance(seconds=1)
+    assert await sign(3600) == "KEY1"
+    assert caplog.text == ""
+
+
 async def test_a_link_that_no_keys_could_carry(sign, role, caplog):
     for _ in range(60):
         await sign(7200)
@@ -87,8 +94,10 @@ async def test_a_correction_ends_when_the_clock_is_put_right(hours, cloud, make_
     right = await bucket.presign("GET", "a")
     ours.advance(hours=hours)
     await bucket.put("a", b"")
-    assert await bucket.presign("GET", "a") == right
-    ours.advance(hours=-hours)
+    ours.advance(seconds=40)  # Too little to have put it right.
+    bucket_url = httpx.URL(await bucket.presign("GET", "a"))
+    assert gateway.transport.handle_request(httpx.Request("GET", bucket_url)).is_success
+    ours.advance(hours=-hours, seconds=-40)
     assert await bucket.presign("GET", "a") == right
 
 

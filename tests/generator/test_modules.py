@@ -362,6 +362,7 @@ async def test_kingsoft(make_api, route):
     [
         *({name: "marker"} for name in ("secret", "securitytoken", "X-Subject-Token", "sk")),
         *({name: "marker"} for name in ("SecretData", "secret_string", "Plaintext", "adminPass")),
+        *({name: "marker"} for name in ("data_key", "Base32StringSeed", "QRCodePNG", "tracing_sk")),
         {"Things": [{"Parent": {"PrivateKeyBody": "marker"}}]},
         {"New": [{"Passwords": {"db_password": ["marker"]}}]},
         {"config": "users:\n- user:\n    client-key-data: marker"},

@@ -137,3 +137,26 @@ def test_a_wrapped_transport_with_no_proxy_gets_the_request(real, pod, gateway):
     ):
         pod(url if real else unused_url(), http)()
     assert len(seen) == 1
+
+
+@pytest.mark.parametrize("way", ["a hook that traces", "a new request", "a closure"])
+def test_nor_one_that_is_out_of_sight(way, pod, gateway):
+    class Rebuilding(httpx.BaseTransport):
+        def __init__(self, inner):
+            self.inner = inner
+
+        def handle_request(self, old):
+            new = httpx.Request(old.method, old.url, headers=old.headers, content=old.content)
+            return self.inner.handle_request(new)
+
+    with gateway.serve() as url, serve() as proxy, httpx.HTTPTransport(proxy=proxy.url) as inner:
+        options = {
+            "a hook that traces": {
+                "transport": inner,
+                "event_hooks": {"request": [lambda r: r.extensions.update(trace=print)]},
+            },
+            "a new request": {"transport": Rebuilding(inner)},
+            "a closure": {"transport": httpx.MockTransport(lambda r: inner.handle_request(r))},
+        }
+        assert pod(url, httpx.Client(**options[way]))().access_key in gateway.issued
+    assert proxy.accepted == []

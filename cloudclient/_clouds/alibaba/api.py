@@ -13,7 +13,7 @@ from ..._signing.acs3 import Acs3Scheme
 from ..._signing.cloudmonitor import CloudMonitorScheme
 from ..._signing.encoding import Pairs
 from .errors import MONITOR_ERRORS, errors_of
-from .hosts import BILLING, default_url, products_at
+from .hosts import BILLING, default_url, other_names
 
 if TYPE_CHECKING:
     from ..._buckets.store import Store
@@ -81,6 +81,6 @@ class AlibabaApi(CallBuilder):
             url = self._endpoints.url(name, url or _MONITOR_HOST)
             return Service(name, url, CloudMonitorScheme(), MONITOR_ERRORS)
         product, region = name.lower(), self._endpoints.known_region
-        aliases = products_at(product, region)
+        aliases = other_names(product, url, region)
         url = self._endpoints.url(name, url or default_url(product, region), aliases=aliases)
         return Service(name, url, Acs3Scheme(), errors_of(product), exact=product in BILLING)

@@ -118,7 +118,7 @@ def _hides_failure(reply: Reply, own_success: str = "") -> bool:
     if str(code) == own_success or re.fullmatch(_SUCCESS, str(code), re.I):
         return False
     # With no message beside it, a code may be data: the id of a role, or source text.
-    has_message = any(fields.get(name) for name in ("message", "msg", "errormessage", "errormsg"))
+    has_message = any(value for name, value in fields.items() if name.endswith(("message", "msg")))
     return has_message or bool(re.fullmatch(_ERROR_CODE, str(code), re.ASCII))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..._client.hosts import Hosts, irregular_host, services_at
+from ..._client.hosts import Hosts, irregular_host, label_in, services_at
 
 BILLING = frozenset({"bssopenapi"})
 
@@ -123,8 +123,16 @@ def is_irregular(service: str) -> bool:
     return service in _HOSTS
 
 
-def products_at(label: str, region: str | None) -> Iterator[str]:
-    return services_at(_HOSTS, label, region)
+def other_names(service: str, url: str | None, region: str | None) -> Iterator[str]:
+    """Yield the labels of a product's hosts, or else the products whose host has this label."""
+    hosts = {
+        host.replace("{service}", service) for host in (url, default_url(service, region)) if host
+    }
+    for label in sorted({label_in(host, region) for host in hosts}):
+        if label == service:
+            yield from services_at(_HOSTS, label, region)
+        elif label_in(default_url(label, region), region) in (label, "{service}"):
+            yield label  # Else it names another product, as "fc" is version 3 and not fc-open.
 
 
 def default_url(service: str, region: str | None) -> str:

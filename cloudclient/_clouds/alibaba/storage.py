@@ -16,8 +16,8 @@ _RULES = (
     Rule(r"\w*LimitExceeded|\w*QpsLimitted", RateLimitError, statuses=[503]),
 )
 # The older finance hosts are not named after their regions, and accelerated ones name none.
-_REGION = r"((?:ap|cn|eu|me|na|us)-(?!hzjbp|\w+finance)[a-z]+(?:-\d+)?(?:-(?:finance|gov)-\d+)?)"
-_HOST = rf"(?:oss-{_REGION}(?:-internal|-pub)*|{_REGION}\.oss)\.aliyuncs\.com\.?"
+_REGION = r"((?:ap|cn|eu|me|na|us)-(?!hzjbp|\w+finance)[a-z\d-]+?)"
+_HOST = rf"(?:oss-{_REGION}(?:-internal|-pub)*|{_REGION}(?:-internal)?\.oss)\.aliyuncs\.com\.?"
 _OWN_DOMAIN = "Bind a domain of your own to the bucket, and pass client.bucket(name, domain=...)."
 _ADVICE = {
     "PublicEndpointForbidden": f"Newer accounts cannot use the mainland's hosts. {_OWN_DOMAIN}",
@@ -51,6 +51,7 @@ def store_at(endpoints: Endpoints) -> Store:
         range_has_whole_crc64=True,
         key_query=[("encoding-type", "url")],
         copy_limit=200 * 1024**2,  # As in its SDK. One request may take 1 GiB, but can time out.
+        bucket_settings={"x-oss-storage-class": "StorageClass"},
         completion_headers=["-object-acl"],
         check_headers=_check_headers,
         forced_download="x-oss-force-download",

@@ -13,6 +13,7 @@ from ..._calls.operation import Operation, Service
 from ..._calls.reply import Reply
 from ..._client.bodies import LARGE_BODY
 from ..._client.endpoints import Endpoints
+from ..._client.hosts import label_in
 from ..._client.request_builder import RequestBuilder, RequestOptions
 from ..._signing.encoding import Pairs, to_text
 from ..._signing.huawei import HuaweiScheme, V11Scheme
@@ -87,7 +88,9 @@ class HuaweiApi(RequestBuilder):
     def _make_service(self, name: str, url: str | None) -> Service:
         region = self._endpoints.known_region
         label = label_of(name.lower(), region)
-        default, aliases = url or default_url(label, region), packages_at(name.lower(), region)
+        default = url or default_url(label, region)
+        in_host = label_in(default.replace("{service}", label), region)
+        aliases = packages_at(in_host, region) if in_host == name.lower() else [in_host]
         url = self._endpoints.url(name, default, label=label, aliases=aliases)
         dedicated = "iotda" in url.lower() and re.match(_DEDICATED_IOTDA, url.lower())
         scheme = V11Scheme(dedicated[1], "iotdm") if dedicated else HuaweiScheme()
