@@ -161,7 +161,7 @@ class PathSource(FileSource):
             if len(data) < self.size:
                 data += file.readall()
             if version_of(file) != (status.st_size, status.st_mtime_ns):
-                raise changed()
+                return None  # It has just been replaced or written, so it is measured again.
         if len(data) != self.size:
             self.size = None  # The files in /proc and /sys only pretend to have a size.
             return None
