@@ -22,26 +22,27 @@ _QUICK_TO_HASH = 256 * 1024
 _ONE, _X_TO_THE_8, _GENERATOR = 1 << 63, 1 << 55, 0xC96C5795D7870F42
 
 
-class Hashed(NamedTuple):
-    """Bytes to send, with their hashes."""
+class Part(NamedTuple):
+    """A part to send, with its hashes."""
 
     data: bytes
     md5: bytes
     crc64: int
 
-    @property
-    def header(self) -> dict[str, bytes]:
-        """The header by which the store checks them."""
-        return {"content-md5": base64.b64encode(self.md5)}
+
+def hashed(data: bytes) -> Part:
+    return Part(data, md5(data), crc64(data))
 
 
-def hashed(data: bytes) -> Hashed:
-    return Hashed(data, md5(data), crc64(data))
+def md5_header(digest: bytes) -> dict[str, bytes]:
+    """Return the header by which the store checks a body."""
+    return {"content-md5": base64.b64encode(digest)}
 
 
-def hashing(data: bytes) -> Flow[Hashed]:
-    """Hash in a thread, unless that would take longer than the hashing."""
-    return hashed(data) if len(data) <= _QUICK_TO_HASH else (yield Blocking(partial(hashed, data)))
+def md5_header_of(body: bytes) -> Flow[dict[str, bytes]]:
+    """Hash in a thread, unless the trip would cost more than the hashing."""
+    is_quick = len(body) <= _QUICK_TO_HASH
+    return md5_header(md5(body) if is_quick else (yield Blocking(partial(md5, body))))
 
 
 def md5(data: bytes) -> bytes:

@@ -15,7 +15,7 @@ from .._calls.refusals import find_rule
 from .._calls.reply import Reply
 from .._calls.xml_reply import parse_xml
 from .._errors import APIError, CloudError, NotFoundError, RateLimitError, ServerError
-from .checksums import hashing
+from .checksums import md5_header_of
 from .content import reads_async
 from .listing import key_decoder
 from .requests import BucketRequests, Headers, Params, path_of, whole_query
@@ -67,7 +67,7 @@ def _delete_batch(
     """Return the keys that are said to be gone, or None if the store takes no batches."""
     listed = "".join(f"<Object><Key>{escape(key, False)}</Key></Object>" for key in keys)
     body = f"<Delete><Quiet>false</Quiet>{listed}</Delete>".encode()
-    headers = {"content-type": b"application/xml", **fields, **(yield from hashing(body)).header}
+    headers = {"content-type": b"application/xml", **fields, **(yield from md5_header_of(body))}
     asked = "/", partial(_gone, bucket), [("delete", ""), *bucket.store.key_query], headers
     try:
         return (

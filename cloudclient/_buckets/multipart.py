@@ -14,7 +14,7 @@ from .._calls.reply import Reply
 from .._calls.xml_reply import legible, parse_xml
 from .._errors import APIError, CloudError
 from .._signing.encoding import Pairs
-from .checksums import Hashed, md5
+from .checksums import Part, md5, md5_header
 from .new_object import NewObject, Receipt
 from .objects import bare_etag
 from .parts import Transfer
@@ -49,9 +49,9 @@ class MultipartUpload:
     def start(self) -> Flow[None]:
         yield Shielded(self._initiate())  # Only its reply names the upload, for an abort.
 
-    def put_part(self, number: int, part: Hashed) -> Flow[None]:
+    def put_part(self, number: int, part: Part) -> Flow[None]:
         receipt = yield from self.send_part(
-            "UploadPart", number, self._target.receipt, part.header, content=part.data
+            "UploadPart", number, self._target.receipt, md5_header(part.md5), content=part.data
         )
         self.parts[number] = StoredPart(receipt.etag, len(part.data))
 

@@ -22,7 +22,7 @@ from .._signing.encoding import Pairs, encode_path, join_query, keep_dots_escape
 from .._signing.scheme import Message
 from .._signing.storage import StorageScheme
 from .._time import Deadline
-from .checksums import hashing
+from .checksums import md5_header_of
 from .store import Store, bucket_service
 
 T = TypeVar("T")
@@ -112,7 +112,7 @@ class BucketRequests:
             raise TypeError(f"content must be bytes or a str, not {type(content).__name__}")
         query, fields = whole_query(params), self.fields(headers)
         body = content.encode() if isinstance(content, str) else content
-        fields = ((yield from hashing(body)).header if body else {}) | fields
+        fields = ((yield from md5_header_of(body)) if body else {}) | fields
         repeat = method in ("GET", "HEAD", "PUT", "DELETE") if idempotent is None else idempotent
         options: dict[str, Any] = {
             "idempotent": repeat,

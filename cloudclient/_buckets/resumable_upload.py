@@ -11,7 +11,7 @@ from .._calls.flow import Blocking, Flow
 from .._errors import APIError, AuthenticationError, RateLimitError, ServerError
 from .._transport.limiter import Ticket
 from .checkpoints import Checkpoint, DownloadState, State, UploadState, fingerprint
-from .checksums import Hashed
+from .checksums import Part
 from .content import Content
 from .multipart import MultipartUpload, StoredPart
 from .new_object import NewObject
@@ -53,7 +53,7 @@ class ResumableUpload(Upload):
         self._checkpoint, self._saved_id = checkpoint, ""
         self._earlier: dict[int, StoredPart] | None = None
 
-    def _put_whole(self, whole: Hashed) -> Flow[ObjectInfo]:
+    def _put_whole(self, whole: bytes) -> Flow[ObjectInfo]:
         """One request has nothing to resume, but an earlier, larger file may have left parts."""
 
         def open_if_saved() -> State | None:
@@ -116,7 +116,7 @@ class ResumableUpload(Upload):
                 )
         return None
 
-    def _put_part(self, number: int, part: Hashed) -> Flow[None]:
+    def _put_part(self, number: int, part: Part) -> Flow[None]:
         def save() -> None:
             with self._checkpoint.mutex:
                 self._state.parts[number] = etag, md5

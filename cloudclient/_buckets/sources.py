@@ -13,7 +13,7 @@ from abc import ABC, abstractmethod
 from typing import IO, Any
 
 from .._errors import CloudError
-from .checksums import Hashed, crc64, hashed
+from .checksums import Part, crc64, hashed
 from .user_code import unreserve
 
 _BLOCK = 1024 * 1024
@@ -26,7 +26,7 @@ class SizedSource(ABC):
     def __init__(self) -> None:
         self._lock, self._closed = threading.RLock(), False
 
-    def read_whole(self, most: int) -> Hashed | None:
+    def read_whole(self, most: int) -> bytes | None:
         """Return the content and close, unless it is larger than this."""
         with self._lock:
             if (self.size or 0) > most:
@@ -36,7 +36,7 @@ class SizedSource(ABC):
                 self._check_end()
             finally:
                 self.close()
-        return hashed(data)
+        return data
 
     def open(self) -> int:
         """Get ready to read, and return the size."""
@@ -46,7 +46,7 @@ class SizedSource(ABC):
         assert self.size is not None
         return self.size
 
-    def read(self, span: range) -> Hashed:
+    def read(self, span: range) -> Part:
         with self._lock:
             data = self._read_exactly(span)
         return hashed(data)
@@ -150,7 +150,7 @@ class PathSource(FileSource):
         SizedSource.__init__(self)
         self.path, self._start, self._is_open = absolute(path), 0, False
 
-    def read_whole(self, most: int) -> Hashed | None:
+    def read_whole(self, most: int) -> bytes | None:
         """Measure it too. Each system call hands over the GIL, so this makes as few as it can."""
         status = os.stat(self.path)
         self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
@@ -165,7 +165,7 @@ class PathSource(FileSource):
         if len(data) != self.size:
             self.size = None  # The files in /proc and /sys only pretend to have a size.
             return None
-        return hashed(data)
+        return data
 
     def close(self) -> None:
         with self._lock:

@@ -8,7 +8,7 @@ from functools import partial
 
 from .._calls.flow import Blocking, Flow, Undoable
 from .._transport.limiter import Ticket
-from .checksums import Hashed, hashing, joined_crc64
+from .checksums import Part, hashed, joined_crc64, md5_header_of
 from .content import Content, file_name, source_of
 from .content_types import type_of
 from .multipart import MultipartUpload
@@ -34,7 +34,7 @@ class Upload:
         target.headers.setdefault("content-type", type_of(target.key, file_name(content)).encode())
         if isinstance(content, bytes) and len(content) <= self._transfer.part_size:
             # It is in memory already, so it waits for no room.
-            return self._reported((yield from self._put_whole((yield from hashing(content)))))
+            return self._reported((yield from self._put_whole(content)))
         source = source_of(content, is_async)
         try:
             if isinstance(source, StreamSource):
@@ -62,7 +62,7 @@ class Upload:
 
     def _put_if_within(self, source: SizedSource, most: int) -> Flow[ObjectInfo | None]:
         whole = yield Blocking(partial(source.read_whole, most))
-        return (yield from self._put_whole(whole)) if whole else None
+        return (yield from self._put_whole(whole)) if whole is not None else None
 
     def _put_parts(self, source: SizedSource, turn: Ticket) -> Flow[ObjectInfo]:
         yield from self._start()
@@ -92,8 +92,7 @@ class Upload:
         with closing(stream):
             yield from stream.fill(part_size + 1)  # One more shows that there is a second part.
             if stream.buffered <= part_size:
-                whole = yield from hashing(stream.take(part_size))
-                return self._reported((yield from self._put_whole(whole)))
+                return self._reported((yield from self._put_whole(stream.take(part_size))))
             info: ObjectInfo = yield Undoable(self._put_stream_parts(stream), self._multipart.abort)
             return info
 
@@ -109,7 +108,7 @@ class Upload:
 
         def hash_and_put(number: int, data: bytes, room: Ticket) -> Flow[int]:
             with room:
-                yield from self._put_part(number, (yield from hashing(data)))
+                yield from self._put_part(number, (yield Blocking(partial(hashed, data))))
             return len(data)
 
         transfer, numbers = self._transfer, itertools.count(1)
@@ -119,15 +118,20 @@ class Upload:
             yield from transfer.move_as_they_come(next_jobs)
         return (yield from self._complete())
 
-    def _put_whole(self, whole: Hashed) -> Flow[ObjectInfo]:
+    def _put_whole(self, whole: bytes) -> Flow[ObjectInfo]:
         target = self._target
-        asked = target.path, target.receipt, None, target.headers | whole.header
-        receipt = yield from target.bucket.send(
-            "PutObject", "PUT", *asked, content=whole.data, transfer=True
+        asked = (
+            target.path,
+            target.receipt,
+            None,
+            target.headers | (yield from md5_header_of(whole)),
         )
-        return target.info(len(whole.data), receipt)
+        receipt = yield from target.bucket.send(
+            "PutObject", "PUT", *asked, content=whole, transfer=True
+        )
+        return target.info(len(whole), receipt)
 
-    def _put_part(self, number: int, part: Hashed) -> Flow[None]:
+    def _put_part(self, number: int, part: Part) -> Flow[None]:
         self._crcs[number] = part.crc64
         return self._multipart.put_part(number, part)
 
