@@ -9,6 +9,7 @@ import httpx
 import cloudclient
 from cloudclient import ByLastId, HuaweiAuth, HuaweiClient
 from tests.benchmarks.measure import in_new_process, row
+from tests.benchmarks.store import BLOCK
 from tests.support import KEYS
 
 
@@ -48,8 +49,8 @@ def transfer(url, twin, work):
 def put_object(url, mebibytes, twin):
     def work(bucket, path):
         with path.open("wb") as file:
-            file.truncate(mebibytes << 20)
-        return bucket.put("s1-c0-l0", path)
+            file.writelines([BLOCK] * mebibytes)  # The store's checksum is that of its own bytes.
+        return bucket.put(f"s{mebibytes}-c0-l0", path)
 
     assert transfer(url, twin, work).size == mebibytes << 20
 
