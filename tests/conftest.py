@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import os
 import socket
 import ssl
@@ -29,6 +30,18 @@ def pytest_collection_modifyitems(items):
             if item.function in seen:
                 item.add_marker("endurance")
             seen.add(item.function)
+
+
+@pytest.fixture(autouse=True)
+def _no_full_collections():
+    """With this many tests in memory one takes up to a second, which would end a short deadline.
+
+    So they are put off until the test is over.
+    """
+    thresholds = gc.get_threshold()
+    gc.set_threshold(*thresholds[:2], 2**30)
+    yield
+    gc.set_threshold(*thresholds)
 
 
 @pytest.fixture(autouse=True)
