@@ -101,12 +101,19 @@ def works(url, folder, loop):
         "ours": alone(large(bucket)),
         "bare httpx": crowd(partial(bare.send, "GET", LARGE), RANGES, CONCURRENCY),
         "OpenDAL": alone(in_parts),
-        "ours with checksums=False": alone(large(ours.bucket("bkt", checksums=False))),
     }  # fmt: skip
     yield "One download of 128 MiB, sync", 1.0, 1, {
         "ours": large(sync.bucket("bkt")),
         "bare httpx": bare.download,
-        "ours with checksums=False": large(sync.bucket("bkt", checksums=False)),
+    }  # fmt: skip
+    # Rows of their own, so that each side follows the other and no peer.
+    yield "The checks of that download, async", 1.1, 1, {
+        "ours": alone(large(bucket)),
+        "checksums=False": alone(large(ours.bucket("bkt", checksums=False))),
+    }  # fmt: skip
+    yield "The checks of that download, sync", 1.1, 1, {
+        "ours": large(sync.bucket("bkt")),
+        "checksums=False": large(sync.bucket("bkt", checksums=False)),
     }  # fmt: skip
 
 
@@ -117,11 +124,10 @@ def run(url):
         return cpu_each(work, count)
 
     logging.disable()
-    goals = {"ours with checksums=False": 1.1}
     with server.running(trust.AUTHORITY, store.__name__) as url, tempfile.TemporaryDirectory() as d:
         folder = Path(d)
         for label, goal, count, ways in works(url, folder, asyncio.new_event_loop()):
             took = in_turn({name: partial(sample, way, count) for name, way in ways.items()}, 11)
             ours, unit = took.pop("ours"), "µs" if count > 1 else "ms"
             for peer, theirs in took.items():
-                row(label, peer, ours, theirs, unit, (goals | {"bare httpx": goal}).get(peer))
+                row(label, peer, ours, theirs, unit, None if peer == "OpenDAL" else goal)
