@@ -1,5 +1,6 @@
 """What is known of an object, and how headers carry it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from functools import partial
@@ -71,6 +72,14 @@ def info_from(
 
 def bare_etag(etag: str | None) -> str | None:
     return (etag or "").strip().removeprefix("W/").strip('"') or None
+
+
+def content_range(headers: Mapping[str, str]) -> tuple[range, int] | None:
+    """Return the bytes of an object that a partial reply holds, and the size of the whole."""
+    found = re.fullmatch(
+        r"bytes (\d{1,20})-(\d{1,20})/(\d{1,20})", headers.get("content-range", "")
+    )
+    return (range(int(found[1]), int(found[2]) + 1), int(found[3])) if found else None
 
 
 def description(store: Store, headers: RawHeaders) -> Description:

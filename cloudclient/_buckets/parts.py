@@ -15,7 +15,6 @@ its own queues. Whatever holds a place, a turn or room never waits for the user'
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 from weakref import WeakValueDictionary
@@ -23,6 +22,7 @@ from weakref import WeakValueDictionary
 from .._calls.flow import Acquire, Flow, Limit, Parallel, once
 from .._time import Activity, Deadline, StallDeadline
 from .._transport.limiter import Ticket
+from .objects import content_range
 from .requests import BucketRequests
 
 PART_SIZE = 5 * 1024 * 1024
@@ -47,9 +47,7 @@ class Transfer:
         self.total: int | None = None
         self._bucket, self._progress, self._done = bucket, progress, 0
         self._queue = bucket.service.url, bucket.caller.credentials
-        self._activity = _activities.get(self._queue) or _activities.setdefault(
-            self._queue, Activity()
-        )
+        self._activity = _activities.setdefault(self._queue, Activity())
 
     def wait_for_place(self) -> Flow[Ticket]:
         return once(Acquire(PLACES, self._queue, 1, self.stall_deadline()))
@@ -107,8 +105,8 @@ class FirstPartDeadline(StallDeadline):
         return timeout if self._has_more else self.cap(self.seconds or timeout)
 
     def is_lifted_by(self, headers: Mapping[str, str]) -> bool:
-        span = re.search(r"-(\d{1,20})/(\d{1,20})$", headers.get("content-range", ""))
-        self._has_more = bool(span and int(span[1]) + 1 < int(span[2]))
+        sent, size = content_range(headers) or (range(0), 0)
+        self._has_more = sent.stop < size
         return self._has_more
 
     def note_progress(self, upload_size: int = 0) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from .._calls.reply import Reply
 from .._errors import APIError, CloudError, ConflictError, NotFoundError, ResponseError
 from .._time import Deadline
 from .checksums import crc64, mismatch, parse_crc64
-from .objects import ObjectInfo, bare_etag, info_from
+from .objects import ObjectInfo, bare_etag, content_range, info_from
 from .requests import BucketRequests, Headers, Params, path_of, query_of
 
 
@@ -224,8 +223,8 @@ def _span(reply: Reply) -> tuple[range, int | None]:
         size = _content_length(reply)
         size = len(reply.content) if size is None and reply.content is not None else size
         return range(size or 0), size
-    if found := re.fullmatch(r"bytes (\d+)-(\d+)/(\d+)", reply.headers.get("content-range", "")):
-        return range(int(found[1]), int(found[2]) + 1), int(found[3])
+    if found := content_range(reply.headers):
+        return found
     raise ValueError("it has no Content-Range")
 
 

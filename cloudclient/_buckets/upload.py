@@ -120,14 +120,16 @@ class Upload:
 
     def _put_whole(self, whole: bytes) -> Flow[ObjectInfo]:
         target = self._target
-        asked = (
+        headers = target.headers | (yield from md5_header_of(whole))
+        receipt = yield from target.bucket.send(
+            "PutObject",
+            "PUT",
             target.path,
             target.receipt,
             None,
-            target.headers | (yield from md5_header_of(whole)),
-        )
-        receipt = yield from target.bucket.send(
-            "PutObject", "PUT", *asked, content=whole, transfer=True
+            headers,
+            content=whole,
+            transfer=True,
         )
         return target.info(len(whole), receipt)
 

@@ -50,8 +50,12 @@ def _covers(entry: str, url: httpx.URL) -> bool:
     if scheme not in ("", "all", url.scheme):
         return False
     name = name.removeprefix("*")
-    name = name.strip("./").removesuffix(f":{url.port or (443 if url.scheme == 'https' else 80)}")
+    name = name.strip("./").removesuffix(f":{_port(url)}")
     return entry == "*" or f".{url.host}".endswith(f".{name.strip('[]')}")
+
+
+def _port(url: httpx.URL) -> int:
+    return url.port or (443 if url.scheme == "https" else 80)
 
 
 def is_local(url: str) -> bool:
@@ -73,10 +77,9 @@ def refuse_proxy(url: httpx.URL, event: str, info: dict[str, Any]) -> None:
 
     It catches a transport that is hidden from `may_use_proxy`. A mock does not reach httpcore.
     """
-    if event.endswith("connect_tcp.started"):
-        port = url.port or (443 if url.scheme == "https" else 80)
-        if (info["host"], info["port"]) != (url.raw_host.decode(), port):
-            raise ThroughProxy
+    address = url.raw_host.decode(), _port(url)
+    if event.endswith("connect_tcp.started") and (info["host"], info["port"]) != address:
+        raise ThroughProxy
     # On a connection that was already open, a request to a proxy names a host in place of a path.
     if event.endswith("request_headers.started") and info["request"].url.target[:1] != b"/":
         raise ThroughProxy

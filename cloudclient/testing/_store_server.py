@@ -11,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 import httpx
 
 from .._calls.diagnosis import http_date
+from .._credentials.model import Credentials
 from .._signing.encoding import decode, to_bytes, to_text
 from .._signing.obs_ks3 import Sha1Scheme
 from .._signing.scheme import Message
@@ -73,9 +74,7 @@ class StoreServer(Server):
             claim = self.claim(request)
         except (ValueError, LookupError):
             raise self.refusal("unsigned") from None
-        if (key := self.account.key(claim.access_key)) is None:
-            raise self.refusal("unknown_key")
-        self.check_token(key, claim.token)
+        key = self._key_of(claim)
         message, age = _message(request, claim.scheme), self.account.now() - claim.date
         if claim.seconds is None:
             if abs(age) > WINDOW:
@@ -90,14 +89,16 @@ class StoreServer(Server):
 
     def verify_form(self, form: Form) -> None:
         claim = self.form_claim(form.fields)
+        key, policy = self._key_of(claim), base64.b64decode(form.fields["policy"]).decode()
+        signed = claim.scheme.sign_form(policy, key, claim.date)
+        if any(form.fields.get(name.lower()) != value for name, value in signed.items()):
+            raise self.refusal("mismatch")
+
+    def _key_of(self, claim: StoreClaim) -> Credentials:
         if (key := self.account.key(claim.access_key)) is None:
             raise self.refusal("unknown_key")
         self.check_token(key, claim.token)
-        signed = claim.scheme.sign_form(
-            base64.b64decode(form.fields["policy"]).decode(), key, claim.date
-        )
-        if any(form.fields.get(name.lower()) != value for name, value in signed.items()):
-            raise self.refusal("mismatch")
+        return key
 
     def locate(self, request: Received) -> tuple[str, str]:
         """Return the bucket and the key of a request. Either may be empty."""
